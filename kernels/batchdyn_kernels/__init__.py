@@ -1,0 +1,1 @@
+"""The compiled code of batchdyn. Private: kernels trust their input and check no bounds."""

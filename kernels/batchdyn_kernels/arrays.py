@@ -1,0 +1,16 @@
+"""Names for the array types that kernels take. All are contiguous and writable."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+BoolArray = NDArray[np.bool_]
+ByteArray = NDArray[np.uint8]
+Int8Array = NDArray[np.int8]
+Int32Array = NDArray[np.int32]
+Int64Array = NDArray[np.int64]
+UInt16Array = NDArray[np.uint16]
+
+NO_INTEGERS: Int64Array = np.empty(0, np.int64)

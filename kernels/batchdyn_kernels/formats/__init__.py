@@ -1,0 +1,1 @@
+"""Kernels that read text and prepare streams of updates."""

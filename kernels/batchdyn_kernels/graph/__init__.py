@@ -1,0 +1,1 @@
+"""How edges are laid out in arrays."""

@@ -1,0 +1,49 @@
+"""A graph's edge as one int64 key. An array of keys, viewed as int32, is its `Incidence`."""
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Int64Array
+from batchdyn_kernels.runtime.jit import kernel
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
+
+NO_EDGE = -1
+
+_LOW_BITS = (1 << 32) - 1
+
+
+@parallel
+def _encode(block: Block, ends: Int64Array, vertex_count: int, keys: Int64Array) -> int:
+    read, written = ends[2 * block.start : 2 * block.stop], keys[block.start : block.stop]
+    valid = 0
+    for i in range(len(written)):
+        low, high = min(read[2 * i], read[2 * i + 1]), max(read[2 * i], read[2 * i + 1])
+        is_edge = (low >= 0) & (low != high) & (high < vertex_count)
+        written[i] = high << 32 | low if is_edge else NO_EDGE
+        valid += is_edge
+    return valid
+
+
+@kernel
+def encode_pairs(ends: Int64Array, vertex_count: int, threads: int) -> tuple[Int64Array, int]:
+    """A key for each two ends, and how many are not `NO_EDGE`: loops and unknown vertices are."""
+    keys = empty(len(ends) // 2, np.int64)
+    loop = plan_streaming(keys, threads)
+    return keys, _encode(loop, ends, vertex_count, keys)
+
+
+@parallel
+def _decode(block: Block, keys: Int64Array, codes: Int64Array, ends: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        low, high = keys[i] & _LOW_BITS, keys[i] >> 32
+        if len(codes):
+            low, high = min(codes[low], codes[high]), max(codes[low], codes[high])
+        ends[2 * i], ends[2 * i + 1] = low, high
+
+
+@kernel
+def decode_pairs(keys: Int64Array, codes: Int64Array, threads: int) -> Int64Array:
+    """The ends of each edge, the smaller first. Vertex v becomes `codes[v]`, if there are any."""
+    ends = empty(2 * len(keys), np.int64)
+    _decode(plan_streaming(keys, threads), keys, codes, ends)
+    return ends

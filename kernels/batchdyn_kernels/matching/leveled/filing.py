@@ -1,0 +1,224 @@
+"""Moving edges into and out of the lists of cross edges and samples.
+
+A vertex's list for level 0 has the vertex's own number. All other lists are rare: a hash table
+gives their keys slots, and their numbers follow the vertices'.
+"""
+
+import numpy as np
+
+from batchdyn_kernels.arrays import BoolArray, Int8Array, Int64Array
+from batchdyn_kernels.graph.incidence import (
+    Incidence,
+    look_ahead,
+    pins,
+    plan_edges,
+)
+from batchdyn_kernels.matching.leveled.matches import top_level
+from batchdyn_kernels.matching.leveled.state import (
+    GROUND,
+    MATCHED,
+    SAMPLED,
+    TAG_BITS,
+    TAG_MASK,
+    Matches,
+    State,
+    list_key,
+)
+from batchdyn_kernels.primitives.hash_table import ABSENT
+from batchdyn_kernels.primitives.lists import NO_LIST, entry_for
+from batchdyn_kernels.primitives.pack import pack
+from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
+from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
+from batchdyn_kernels.runtime.jit import kernel
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_streaming
+
+
+@parallel
+def _tag_levels(
+    block: Block,
+    graph: Incidence,
+    state: State,
+    edges: Int64Array,
+    ground_pins: Int64Array,
+    upper_pins: Int64Array,
+) -> None:
+    ground = upper = 0
+    for i in range(block.start, block.stop):
+        look_ahead(graph, edges, i, state.level_of)
+        edge = edges[i]
+        if state.tags[edge] < MATCHED:
+            state.tags[edge] = level = top_level(graph, state, edge)
+            ground += len(pins(graph, edge)) * (level == GROUND)
+            upper += len(pins(graph, edge)) * (level != GROUND)
+    ground_pins[block.number], upper_pins[block.number] = ground, upper
+
+
+@parallel
+def _list_cross_pins(
+    block: Block,
+    graph: Incidence,
+    tags: Int8Array,
+    edges: Int64Array,
+    offsets: tuple[Int64Array, Int64Array],
+    out: tuple[Int64Array, Int64Array, Int64Array],
+) -> None:
+    ground, upper = offsets[0][block.number], offsets[1][block.number]
+    entries, upper_keys, upper_edges = out
+    for edge in edges[block.start : block.stop]:
+        level = tags[edge]
+        if level == GROUND:
+            for pin in pins(graph, edge):
+                entries[ground] = entry_for(graph.vertices[pin], edge)
+                ground += 1
+        elif level < MATCHED:
+            for pin in pins(graph, edge):
+                upper_keys[upper], upper_edges[upper] = list_key(graph.vertices[pin], level), edge
+                upper += 1
+
+
+@kernel
+def make_cross(
+    graph: Incidence, state: State, edges: Int64Array, threads: int
+) -> tuple[Int64Array, Int64Array, Int64Array]:
+    """Tag those that are not matched with their levels, and say where to list them.
+
+    Return the entries for the lists of level 0, then the keys and the edges for the others.
+    """
+    loop = plan_edges(graph, len(edges), threads)
+    ground, upper = empty(loop.blocks, np.int64), empty(loop.blocks, np.int64)
+    _tag_levels(loop, graph, state, edges, ground, upper)
+    entries, upper_pins = empty(sizes_to_offsets(ground), np.int64), sizes_to_offsets(upper)
+    out = entries, empty(upper_pins, np.int64), empty(upper_pins, np.int64)
+    _list_cross_pins(loop, graph, state.tags, edges, (ground, upper), out)
+    return out
+
+
+@parallel
+def _tag_samples(
+    block: Block, tags: Int8Array, edges: Int64Array, owners: Int64Array, keys: Int64Array
+) -> None:
+    for i in range(block.start, block.stop):
+        tags[edges[i]], keys[i] = SAMPLED, list_key(owners[i], SAMPLED)
+
+
+@kernel
+def make_sampled(
+    tags: Int8Array, edges: Int64Array, owners: Int64Array, threads: int
+) -> Int64Array:
+    """Tag the edges as sampled, and return the keys of their owners' samples."""
+    keys = empty(len(edges), np.int64)
+    _tag_samples(plan(len(edges), threads), tags, edges, owners, keys)
+    return keys
+
+
+@parallel
+def _address(block: Block, slots: Int64Array, first_upper: int, edges: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        slots[i] = entry_for(first_upper + slots[i], edges[i])
+
+
+@kernel
+def slots_to_entries(slots: Int64Array, first_upper: int, edges: Int64Array, threads: int) -> None:
+    _address(plan_streaming(slots, threads), slots, first_upper, edges)
+
+
+@parallel
+def _number_lists(block: Block, slots: Int64Array, first_upper: int, keys: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        if keys[i] & TAG_MASK == GROUND:
+            slots[i] = keys[i] >> TAG_BITS
+        else:
+            slots[i] = NO_LIST if slots[i] == ABSENT else first_upper + slots[i]
+
+
+@kernel
+def slots_to_lists(slots: Int64Array, first_upper: int, keys: Int64Array, threads: int) -> None:
+    _number_lists(plan_streaming(slots, threads), slots, first_upper, keys)
+
+
+@parallel
+def _count_keys(
+    block: Block, graph: Incidence, matches: Matches, lower: bool, counts: Int64Array
+) -> None:
+    total = 0
+    for i in range(block.start, block.stop):
+        total += len(pins(graph, matches.edges[i])) * (matches.levels[i] if lower else 1)
+    counts[block.number] = total
+
+
+@parallel
+def _list_keys(
+    block: Block,
+    graph: Incidence,
+    matches: Matches,
+    lower: bool,
+    offsets: Int64Array,
+    keys: Int64Array,
+    sources: Int64Array,
+) -> None:
+    written = offsets[block.number]
+    for i in range(block.start, block.stop):
+        own = matches.levels[i]
+        for pin in pins(graph, matches.edges[i]):
+            for level in range(0 if lower else own, own if lower else own + 1):
+                keys[written], sources[written] = list_key(graph.vertices[pin], level), i
+                written += 1
+
+
+@kernel
+def cross_list_keys(
+    graph: Incidence, matches: Matches, lower: bool, threads: int
+) -> tuple[Int64Array, Int64Array]:
+    """The lists at the matches' vertices, for their own level or all lower ones; and whose."""
+    loop = plan_edges(graph, len(matches.edges), threads)
+    offsets = empty(loop.blocks, np.int64)
+    _count_keys(loop, graph, matches, lower, offsets)
+    total = sizes_to_offsets(offsets)
+    keys, sources = empty(total, np.int64), empty(total, np.int64)
+    _list_keys(loop, graph, matches, lower, offsets, keys, sources)
+    return keys, sources
+
+
+@parallel
+def _flag_current(
+    block: Block,
+    tags: Int8Array,
+    keys: Int64Array,
+    edges: Int64Array,
+    sources: Int64Array,
+    flags: BoolArray,
+) -> None:
+    for i in range(block.start, block.stop):
+        prefetch(tags, edges[min(i + PREFETCH_DISTANCE, block.stop - 1)])
+        flags[i] = tags[edges[i]] == keys[sources[i]] & TAG_MASK
+
+
+@kernel
+def drop_stale(
+    tags: Int8Array, keys: Int64Array, edges: Int64Array, sources: Int64Array, threads: int
+) -> tuple[Int64Array, Int64Array]:
+    """Keep the edges, each from the list `keys[source]`, that still belong there."""
+    flags = empty(len(edges), np.bool_)
+    _flag_current(plan(len(edges), threads), tags, keys, edges, sources, flags)
+    return pack(edges, flags, threads), pack(sources, flags, threads)
+
+
+@parallel
+def _find_owners(
+    block: Block, graph: Incidence, state: State, edges: Int64Array, owners: Int64Array
+) -> None:
+    for i in range(block.start, block.stop):
+        look_ahead(graph, edges, i, state.level_of)
+        for pin in pins(graph, edges[i]):
+            if state.level_of[graph.vertices[pin]] == state.tags[edges[i]]:
+                owners[i] = state.match_of[graph.vertices[pin]]
+                break
+
+
+@kernel
+def cross_owners(graph: Incidence, state: State, edges: Int64Array, threads: int) -> Int64Array:
+    """A match of the highest level that each cross edge touches."""
+    owners = empty(len(edges), np.int64)
+    _find_owners(plan_edges(graph, len(edges), threads), graph, state, edges, owners)
+    return owners

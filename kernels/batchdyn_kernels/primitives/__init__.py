@@ -1,0 +1,1 @@
+"""The parallel building blocks. No result depends on the number of threads."""

@@ -1,0 +1,113 @@
+"""Parallel forms of NumPy's simplest operations."""
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Array, BoolArray, ByteArray, Int64Array
+from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_min, prefetch
+from batchdyn_kernels.runtime.jit import kernel
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_streaming
+
+_LARGEST = (1 << 63) - 1
+
+
+@parallel
+def _count_up(block: Block, start: int, out: Int64Array) -> None:
+    # Indexing slices from zero lets the compiler vectorise the loops of this file.
+    part = out[block.start : block.stop]
+    for i in range(len(part)):
+        part[i] = start + block.start + i
+
+
+@kernel
+def arange(start: int, stop: int, threads: int) -> Int64Array:
+    out = empty(stop - start, np.int64)
+    _count_up(plan_streaming(out, threads), start, out)
+    return out
+
+
+@parallel
+def _take(block: Block, values: Array, indices: Int64Array, out: Array) -> None:
+    for i in range(block.start, block.stop):
+        prefetch(values, indices[min(i + PREFETCH_DISTANCE, block.stop - 1)])
+        out[i] = values[indices[i]]
+
+
+@kernel
+def take(values: Array, indices: Int64Array, threads: int) -> Array:
+    """`values[indices]`"""
+    out = empty(len(indices), values.dtype)
+    _take(plan(len(indices), threads), values, indices, out)
+    return out
+
+
+@parallel
+def _put(block: Block, target: Array, indices: Int64Array, value: int) -> None:
+    for i in range(block.start, block.stop):
+        target[indices[i]] = value
+
+
+@kernel
+def put(target: Array, indices: Int64Array, value: int, threads: int) -> None:
+    """`target[indices] = value`"""
+    _put(plan(len(indices), threads), target, indices, value)
+
+
+@parallel
+def _compare(block: Block, values: Array, other: int, flags: BoolArray) -> None:
+    read, written = values[block.start : block.stop], flags[block.start : block.stop]
+    for i in range(len(read)):
+        written[i] = read[i] != other
+
+
+@kernel
+def differs(values: Array, other: int, threads: int) -> BoolArray:
+    """`values != other`"""
+    flags = empty(len(values), np.bool_)
+    loop = plan_streaming(values, threads)
+    _compare(loop, values, other, flags)
+    return flags
+
+
+@parallel
+def _copy(block: Block, source: ByteArray, target: ByteArray) -> None:
+    read, written = source[block.start : block.stop], target[block.start : block.stop]
+    for i in range(len(read)):
+        written[i] = read[i]
+
+
+@kernel
+def copy_bytes(source: ByteArray, target: ByteArray, threads: int) -> None:
+    """Copy `source` to the start of `target`."""
+    _copy(plan_streaming(source, threads), source, target)
+
+
+@parallel
+def _find_bounds(block: Block, values: Int64Array, least: Int64Array) -> None:
+    part = values[block.start : block.stop]
+    low, high = _LARGEST, ~_LARGEST
+    for i in range(len(part)):
+        low, high = min(low, part[i]), max(high, part[i])
+    atomic_min(least, 0, low)
+    atomic_min(least, 1, ~high)
+
+
+@kernel
+def bounds(values: Int64Array, threads: int) -> tuple[int, int]:
+    """The least and the greatest value; the extremes of int64, swapped, if there is none."""
+    least = np.empty(2, np.int64)
+    least[0] = least[1] = _LARGEST
+    loop = plan_streaming(values, threads)
+    _find_bounds(loop, values, least)
+    return least[0], ~least[1]
+
+
+@parallel
+def copy_segments(
+    block: Block, values: Array, starts: Int64Array, offsets: Int64Array, out: Array
+) -> None:
+    """Fill each `out[offsets[i] : offsets[i + 1]]` with the values from `starts[i]` on."""
+    for segment in range(block.start, block.stop):
+        shift = starts[segment] - offsets[segment]
+        for i in range(offsets[segment], offsets[segment + 1]):
+            out[i] = values[i + shift]

@@ -1,0 +1,225 @@
+"""A hash table that gives each int64 key a slot, in order of arrival.
+
+Keys and tags lie in dense arrays by slot, and its user may keep more arrays beside them. Deleting
+a key only tags its slot `DEAD`. No slot is used twice, so a stale reference to one is always
+recognised; the table's owner wins dead slots back by building a new table.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Int8Array, Int64Array
+from batchdyn_kernels.primitives.elementwise import differs
+from batchdyn_kernels.primitives.hashing import below, mix
+from batchdyn_kernels.primitives.pack import pack
+from batchdyn_kernels.runtime.intrinsics import (
+    PREFETCH_DISTANCE,
+    atomic_swap,
+    compare_and_swap,
+    prefetch,
+)
+from batchdyn_kernels.runtime.jit import inline, kernel
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan
+
+ABSENT = -1  # in place of a slot
+DEAD = -1  # the one reserved tag; a new slot's is 0
+MAX_SLOTS = (1 << 31) - 2
+
+_VACANT = 0
+_SLOT_BITS = (1 << 32) - 1
+
+
+class Table(NamedTuple):
+    # Linear probing. A cell holds the top half of its key's hash over its slot plus one, so one
+    # atomic operation claims it, and a probe seldom reads a key that is not its own.
+    cells: Int64Array
+    keys: Int64Array
+    tags: Int8Array
+
+
+@inline
+def _cell_for(hashed: int, slot: int) -> int:
+    return hashed & ~_SLOT_BITS | slot + 1
+
+
+@inline
+def _slot_in(cell: int) -> int:
+    return (cell & _SLOT_BITS) - 1
+
+
+@inline
+def _same_hash(cell: int, hashed: int) -> bool:
+    return (cell ^ hashed) >> 32 == 0
+
+
+@inline
+def _after(cells: Int64Array, position: int) -> int:
+    return position + 1 if position + 1 < len(cells) else 0
+
+
+@inline
+def _prefetch_home(cells: Int64Array, key: int) -> None:
+    home = below(mix(key), len(cells))
+    prefetch(cells, home)
+    prefetch(cells, home + 3)  # a probe often runs into the next cache line
+
+
+@inline
+def _likely_slot(cells: Int64Array, key: int) -> int:
+    hashed = mix(key)
+    position = below(hashed, len(cells))
+    while cells[position] != _VACANT and not _same_hash(cells[position], hashed):
+        position = _after(cells, position)
+    return _slot_in(cells[position])
+
+
+@inline
+def _live_slot(table: Table, key: int) -> int:
+    hashed = mix(key)
+    position = below(hashed, len(table.cells))
+    while table.cells[position] != _VACANT:
+        slot = _slot_in(table.cells[position])
+        if _same_hash(table.cells[position], hashed) and table.keys[slot] == key:
+            return ABSENT if table.tags[slot] == DEAD else slot
+        position = _after(table.cells, position)
+    return ABSENT
+
+
+@parallel
+def _find(block: Block, table: Table, keys: Int64Array, slots: Int64Array) -> int:
+    for i in range(block.start - PREFETCH_DISTANCE, block.stop):
+        if i + PREFETCH_DISTANCE < block.stop:
+            _prefetch_home(table.cells, keys[i + PREFETCH_DISTANCE])
+        if i >= block.start:
+            slots[i] = _likely_slot(table.cells, keys[i])
+    found = 0
+    for i in range(block.start, block.stop):
+        ahead = slots[min(i + PREFETCH_DISTANCE, block.stop - 1)]
+        prefetch(table.keys, ahead)
+        prefetch(table.tags, ahead)
+        slot = slots[i]
+        if slot != ABSENT and (table.keys[slot] != keys[i] or table.tags[slot] == DEAD):
+            slots[i] = _live_slot(table, keys[i])
+        found += slots[i] != ABSENT
+    return found
+
+
+@kernel
+def find(table: Table, keys: Int64Array, threads: int) -> tuple[Int64Array, int]:
+    """Each key's slot or `ABSENT`, and how many were found."""
+    slots = empty(len(keys), np.int64)
+    return slots, _find(plan(len(keys), threads), table, keys, slots)
+
+
+@inline
+def _contest(table: Table, position: int, held: int, cell: int, first_new: int) -> bool:
+    """Of two slots for one key, let the earlier live one keep the cell. Is the key new?"""
+    slot = _slot_in(cell)
+    while True:
+        rival = _slot_in(held)
+        if rival < slot and (rival >= first_new or table.tags[rival] != DEAD):
+            table.tags[slot] = DEAD
+            return False
+        seen = compare_and_swap(table.cells, position, held, cell)
+        if seen == held:
+            table.tags[rival] = DEAD
+            return rival < first_new
+        held = seen
+
+
+@inline
+def _claim(table: Table, key: int, slot: int, first_new: int) -> bool:
+    table.keys[slot], table.tags[slot] = key, 0
+    hashed = mix(key)
+    cell, position = _cell_for(hashed, slot), below(hashed, len(table.cells))
+    while True:
+        held = table.cells[position]
+        if held == _VACANT:
+            held = compare_and_swap(table.cells, position, _VACANT, cell)
+            if held == _VACANT:
+                return True
+        if _same_hash(held, hashed) and table.keys[_slot_in(held)] == key:
+            return _contest(table, position, held, cell, first_new)
+        position = _after(table.cells, position)
+
+
+@parallel
+def _insert(block: Block, table: Table, keys: Int64Array, first_new: int, slots: Int64Array) -> int:
+    added = 0
+    for i in range(block.start - PREFETCH_DISTANCE, block.stop):
+        if i + PREFETCH_DISTANCE < block.stop:
+            _prefetch_home(table.cells, keys[i + PREFETCH_DISTANCE])
+        if i >= block.start:
+            slots[i] = first_new + i
+            added += _claim(table, keys[i], first_new + i, first_new)
+    return added
+
+
+@kernel
+def insert(table: Table, keys: Int64Array, first_new: int, threads: int) -> Int64Array:
+    """Spend a slot on each key, from `first_new` on. Return those of the keys that are new."""
+    loop, slots = plan(len(keys), threads), empty(len(keys), np.int64)
+    if _insert(loop, table, keys, first_new, slots) == len(keys):
+        return slots
+    return pack(
+        slots, differs(table.tags[first_new : first_new + len(keys)], DEAD, threads), threads
+    )
+
+
+@kernel
+def find_or_insert_serially(table: Table, keys: Int64Array, used: int) -> tuple[Int64Array, int]:
+    """Each key's slot, new if need be, and the number of slots in use afterwards."""
+    slots = empty(len(keys), np.int64)
+    for i in range(len(keys)):
+        _prefetch_home(table.cells, keys[i])
+    for i in range(len(keys)):
+        slots[i] = _live_slot(table, keys[i])
+        if slots[i] == ABSENT:
+            _claim(table, keys[i], used, used)
+            slots[i] = used
+            used += 1
+    return slots, used
+
+
+@parallel
+def _read_tags(block: Block, tags: Int8Array, slots: Int64Array, out: Int8Array) -> None:
+    for i in range(block.start, block.stop):
+        out[i] = DEAD if slots[i] == ABSENT else tags[slots[i]]
+
+
+@parallel
+def _kill(block: Block, tags: Int8Array, slots: Int64Array) -> int:
+    killed = 0
+    for i in range(block.start, block.stop):
+        if slots[i] != ABSENT:
+            killed += atomic_swap(tags, slots[i], DEAD) != DEAD
+    return killed
+
+
+@kernel
+def delete(table: Table, keys: Int64Array, threads: int) -> tuple[Int64Array, Int8Array, int]:
+    """Each key's slot and tag before the call, and the number of distinct keys deleted."""
+    loop = plan(len(keys), threads)
+    slots, tags = empty(len(keys), np.int64), empty(len(keys), np.int8)
+    _find(loop, table, keys, slots)
+    _read_tags(loop, table.tags, slots, tags)
+    return slots, tags, _kill(loop, table.tags, slots)
+
+
+@parallel
+def _rehash(block: Block, old: Int64Array, new: Int64Array) -> None:
+    # Homes keep their order at any size, so this streams through both arrays.
+    for i in range(block.start, block.stop):
+        cell = old[i]
+        if cell != _VACANT:
+            position = below(cell, len(new))
+            while new[position] != _VACANT or compare_and_swap(new, position, _VACANT, cell):
+                position = _after(new, position)
+
+
+@kernel
+def rehash(old: Int64Array, new: Int64Array, threads: int) -> None:
+    """Move the cells into a larger array of zeros."""
+    _rehash(plan(len(old), threads), old, new)

@@ -1,0 +1,176 @@
+"""Many growing lists of int32 in one arena, appended to and emptied by the batch.
+
+A full list moves to a block of twice the size. Its old block is left behind, which at most doubles
+the arena.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Array, Int32Array, Int64Array, UInt16Array
+from batchdyn_kernels.primitives.hashing import below, mix
+from batchdyn_kernels.primitives.partition import count_buckets, partition, scatter
+from batchdyn_kernels.primitives.prefix_sum import prefix_sum, segment_of, sizes_to_offsets
+from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
+from batchdyn_kernels.runtime.jit import inline, kernel
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
+
+HEADER = np.dtype([("start", np.int64), ("length", np.int32), ("capacity", np.int32)], align=True)
+NO_LIST = -1
+
+_FIRST_CAPACITY = 4
+# Lists go to a thread in runs of 2**4, so that few cache lines of headers have two writers.
+_RUN_BITS = 4
+_VALUE_BITS = (1 << 32) - 1
+
+
+class Lists(NamedTuple):
+    headers: Array  # of HEADER; all zeros is an empty list
+    arena: Int32Array
+
+
+class Overflow(NamedTuple):
+    """The entries that found their lists full, by bucket."""
+
+    entries: Int64Array
+    starts: Int64Array
+    stops: Int64Array
+    room: Int64Array  # where each bucket's new blocks start, and the last ends
+
+
+@inline
+def entry_for(list_id: int, value: int) -> int:
+    """The request to append a value to a list, as one word."""
+    return np.int64(list_id) << 32 | value  # type: ignore[return-value]
+
+
+@inline
+def _list_in(entry: int) -> int:
+    return entry >> 32
+
+
+@inline
+def _capacity_for(length: int) -> int:
+    spread = max(length, _FIRST_CAPACITY) - 1
+    for shift in (1, 2, 4, 8, 16):
+        spread |= spread >> shift
+    return min(spread + 1, (1 << 31) - 1)
+
+
+@inline
+def _look_ahead(lists: Lists, entries: Int64Array, i: int, last: int, to_end: bool) -> None:
+    prefetch(lists.headers, _list_in(entries[min(i + 2 * PREFETCH_DISTANCE, last)]))
+    header = lists.headers[_list_in(entries[min(i + PREFETCH_DISTANCE, last)])]
+    prefetch(lists.arena, header.start + header.length * to_end)
+
+
+@parallel
+def _choose_buckets(block: Block, entries: Int64Array, buckets: int, out: UInt16Array) -> None:
+    read, written = entries[block.start : block.stop], out[block.start : block.stop]
+    for i in range(len(read)):
+        written[i] = below(mix(_list_in(read[i]) >> _RUN_BITS), buckets)
+
+
+@parallel
+def _append(block: Block, lists: Lists, overflow: Overflow) -> None:
+    """A full list goes on counting, so that it learns the size of the block that it needs."""
+    entries, last = overflow.entries, overflow.starts[block.stop] - 1
+    for bucket in range(block.start, block.stop):
+        stop, room = overflow.starts[bucket], 0
+        for i in range(overflow.starts[bucket], overflow.starts[bucket + 1]):
+            _look_ahead(lists, entries, i, last, True)
+            header = lists.headers[_list_in(entries[i])]
+            length = header.length
+            header.length = length + 1
+            if length < header.capacity:
+                lists.arena[header.start + length] = entries[i] & _VALUE_BITS
+                continue
+            room += _capacity_for(length + 1)
+            if length > header.capacity:
+                room -= _capacity_for(length)
+            entries[stop] = entries[i]
+            stop += 1
+        overflow.stops[bucket], overflow.room[bucket] = stop, room
+
+
+@kernel
+def append(lists: Lists, entries: Int64Array, threads: int) -> tuple[Overflow, int]:
+    """Append the entries that fit. Return the rest, and the arena that `relocate` needs for it."""
+    buckets = count_buckets(len(entries))
+    bucket_of = empty(len(entries), np.uint16)
+    _choose_buckets(plan(len(entries), threads), entries, buckets, bucket_of)
+    parts = partition(bucket_of, buckets, threads)
+    stops, room = empty(buckets, np.int64), empty(buckets + 1, np.int64)
+    overflow = Overflow(scatter(parts, entries), parts.offsets, stops, room)
+    room[buckets] = 0
+    _append(plan_for_work(buckets, len(entries), threads), lists, overflow)
+    return overflow, sizes_to_offsets(room)
+
+
+@parallel
+def _relocate(block: Block, lists: Lists, overflow: Overflow, used: int) -> None:
+    for bucket in range(block.start, block.stop):
+        start, last = used + overflow.room[bucket], overflow.stops[bucket] - 1
+        for i in range(overflow.starts[bucket], last + 1):
+            _look_ahead(lists, overflow.entries, i, last, False)
+            header = lists.headers[_list_in(overflow.entries[i])]
+            if header.length > header.capacity:
+                for position in range(header.capacity):
+                    lists.arena[start + position] = lists.arena[header.start + position]
+                header.length, header.capacity = header.capacity, _capacity_for(header.length)
+                header.start = start
+                start += header.capacity
+            lists.arena[header.start + header.length] = overflow.entries[i] & _VALUE_BITS
+            header.length += 1
+
+
+@kernel
+def relocate(lists: Lists, overflow: Overflow, used: int, threads: int) -> None:
+    """Finish an `append`, moving the full lists to the arena from `used` on."""
+    _relocate(plan_for_work(len(overflow.stops), overflow.room[-1], threads), lists, overflow, used)
+
+
+@parallel
+def _measure(block: Block, headers: Array, ids: Int64Array, lengths: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        lengths[i] = 0 if ids[i] == NO_LIST else headers[ids[i]].length
+
+
+@parallel
+def _copy_out(
+    block: Block,
+    lists: Lists,
+    ids: Int64Array,
+    offsets: Int64Array,
+    values: Int64Array,
+    sources: Int64Array,
+) -> None:
+    """The blocks cut the output, so a long list is shared out too."""
+    source = segment_of(offsets, block.start)
+    for i in range(block.start, block.stop):
+        while offsets[source + 1] <= i:
+            source += 1
+        values[i] = lists.arena[lists.headers[ids[source]].start + i - offsets[source]]
+        sources[i] = source
+
+
+@parallel
+def _clear(block: Block, headers: Array, ids: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        if ids[i] != NO_LIST:
+            headers[ids[i]].length = 0
+
+
+@kernel
+def gather(lists: Lists, ids: Int64Array, clear: bool, threads: int) -> tuple[Int64Array, Array]:
+    """The values of some lists, and for each value the index in `ids` of its list."""
+    lengths = empty(len(ids), np.int64)
+    _measure(plan(len(ids), threads), lists.headers, ids, lengths)
+    offsets = prefix_sum(lengths, threads)
+    values, sources = empty(offsets[-1], np.int64), empty(offsets[-1], np.int64)
+    _copy_out(plan(len(values), threads), lists, ids, offsets, values, sources)
+    if clear:
+        _clear(plan(len(ids), threads), lists.headers, ids)
+    return values, sources

@@ -1,0 +1,82 @@
+"""A stable counting sort into a few buckets, each of which one thread can then finish alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Array, Int64Array, UInt16Array
+from batchdyn_kernels.runtime.jit import inline, subroutine
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import GRAIN, Block, Plan, parallel, plan_for_work
+
+# Writing to more places at once than this overflows the cache.
+MAX_BUCKETS = 1024
+# With fewer, neighbouring blocks share too many cache lines, and the table of cursors is too big.
+_ITEMS_PER_CURSOR = 128
+
+
+class Partition(NamedTuple):
+    loop: Plan
+    bucket_of: UInt16Array  # by item
+    cursors: Int64Array  # where each block starts to write in each bucket
+    offsets: Int64Array  # where each bucket starts, and the last ends
+
+
+@inline
+def count_buckets(size: int) -> int:
+    return max(1, min(size // GRAIN, MAX_BUCKETS))
+
+
+@parallel
+def _count(block: Block, bucket_of: UInt16Array, buckets: int, cursors: Int64Array) -> None:
+    counts = cursors[block.number * buckets : (block.number + 1) * buckets]
+    for bucket in range(buckets):
+        counts[bucket] = 0
+    for i in range(block.start, block.stop):
+        counts[bucket_of[i]] += 1
+
+
+@inline
+def _counts_to_cursors(cursors: Int64Array, offsets: Int64Array) -> None:
+    buckets = len(offsets) - 1
+    total = 0
+    for bucket in range(buckets):
+        offsets[bucket] = total
+        for cell in range(bucket, len(cursors), buckets):
+            count = cursors[cell]
+            cursors[cell] = total
+            total += count
+    offsets[buckets] = total
+
+
+@subroutine
+def partition(bucket_of: UInt16Array, buckets: int, threads: int) -> Partition:
+    size = len(bucket_of)
+    cursors_worth = size * GRAIN // max(GRAIN, buckets * _ITEMS_PER_CURSOR)
+    loop = plan_for_work(size, cursors_worth, threads)
+    cursors, offsets = empty(loop.blocks * buckets, np.int64), empty(buckets + 1, np.int64)
+    _count(loop, bucket_of, buckets, cursors)
+    _counts_to_cursors(cursors, offsets)
+    return Partition(loop, bucket_of, cursors, offsets)
+
+
+@parallel
+def _scatter(
+    block: Block, parts: Partition, cursors: Int64Array, values: Array, out: Array
+) -> None:
+    buckets = len(parts.offsets) - 1
+    mine = cursors[block.number * buckets : (block.number + 1) * buckets]
+    for bucket in range(buckets):
+        mine[bucket] = parts.cursors[block.number * buckets + bucket]
+    for i in range(block.start, block.stop):
+        bucket = parts.bucket_of[i]
+        out[mine[bucket]] = values[i]
+        mine[bucket] += 1
+
+
+@subroutine
+def scatter(parts: Partition, values: Array) -> Array:
+    """The values, bucket after bucket."""
+    out = empty(len(values), values.dtype)
+    _scatter(parts.loop, parts, empty(len(parts.cursors), np.int64), values, out)
+    return out

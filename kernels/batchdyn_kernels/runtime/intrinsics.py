@@ -1,0 +1,72 @@
+"""Machine instructions that Numba does not expose: prefetching and atomic updates."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+# Far enough ahead to hide a miss to memory.
+PREFETCH_DISTANCE = 16
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any, checked: bool = True) -> Any:
+    """The address of `args[0][args[1]]`."""
+    array_type, index_type = signature.args[:2]
+    array = context.make_array(array_type)(context, builder, args[0])
+    index = context.cast(builder, args[1], index_type, types.intp)
+    if checked and context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, index, array.nitems)
+    return builder.gep(array.data, [index])
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start loading `array[index]`. Any index is harmless."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = _address(context, builder, signature, args, checked=False)
+        word = cgutils.int32_t
+        prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
+        for_reading, all_cache_levels, as_data = word(0), word(3), word(1)
+        pointer = builder.bitcast(address, cgutils.voidptr_t)
+        builder.call(function, [pointer, for_reading, all_cache_levels, as_data])
+
+    return types.void(array, index), generate
+
+
+def _atomic(operation: str) -> Any:
+    """An intrinsic `(array, index, value)` that returns what `array[index]` held before."""
+
+    def define(typing: Any, array: Any, index: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            operand = context.cast(builder, args[2], value, array.dtype)
+            address = _address(context, builder, signature, args)
+            return builder.atomic_rmw(operation, address, operand, "monotonic")
+
+        return array.dtype(array, index, value), generate
+
+    return intrinsic(define)
+
+
+atomic_add = _atomic("add")
+atomic_min = _atomic("min")
+atomic_swap = _atomic("xchg")
+
+
+@intrinsic
+def compare_and_swap(typing: Any, array: Any, index: Any, expected: Any, value: Any) -> Any:
+    """Store `value` if `array[index]` holds `expected`. Return what it held.
+
+    Unlike the other atomics, it publishes the thread's earlier writes along with the value.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        old = context.cast(builder, args[2], expected, array.dtype)
+        new = context.cast(builder, args[3], value, array.dtype)
+        address = _address(context, builder, signature, args)
+        return builder.extract_value(builder.cmpxchg(address, old, new, "acq_rel", "acquire"), 0)
+
+    return array.dtype(array, index, expected, value), generate

@@ -1,0 +1,32 @@
+"""The compilation policy. Nothing compiles before its first call."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+
+from batchdyn_kernels.runtime.cache import cache_for
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile and cache a function that Python calls. Other kernels may call it too."""
+    dispatcher = numba.njit(**_COMMON)(function)
+    dispatcher._cache = cache_for(function)
+    return dispatcher
+
+
+def subroutine(function: Function, **options: Any) -> Function:
+    """Compile a function that only kernels call. It is cached as a part of them."""
+    return numba.njit(no_cpython_wrapper=True, **_COMMON, **options)(function)
+
+
+def inline(function: Function) -> Function:
+    """Compile a helper for inner loops. It may neither allocate nor return an array.
+
+    That spares it Numba's reference counts, which are atomic and shared by all threads.
+    """
+    return subroutine(function, _nrt=False, forceinline=True)

@@ -1,0 +1,29 @@
+"""Scratch arrays for kernels."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from numba import types
+
+from batchdyn_kernels.arrays import Array
+from batchdyn_kernels.runtime.jit import subroutine
+
+_HAS_HUGE_PAGES = sys.platform == "linux"
+_HUGE_PAGE = 1 << 21
+_MADV_HUGEPAGE = 14
+_madvise = types.ExternalFunction("madvise", types.int32(types.intp, types.intp, types.int32))
+
+
+@subroutine
+def empty(size: int, dtype: Any) -> Array:
+    """`np.empty`, asking for huge pages as NumPy does and Numba does not.
+
+    Without them, page faults cost a large primitive more than its own work.
+    """
+    array = np.empty(size, dtype)
+    if _HAS_HUGE_PAGES and array.nbytes >= 2 * _HUGE_PAGE:
+        start = np.intp(array.ctypes.data)
+        skipped = -start % _HUGE_PAGE
+        _madvise(start + skipped, (array.nbytes - skipped) & -_HUGE_PAGE, _MADV_HUGEPAGE)
+    return array

@@ -1,0 +1,57 @@
+"""How many threads a call may safely use."""
+
+import functools
+import os
+import threading
+import warnings
+
+import numba
+
+MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
+
+
+class _Pool:
+    """What is known of Numba's thread pool in this process."""
+
+    # Held by the one call that runs on the pool. The `workqueue` layer aborts the process on a
+    # second, and on the other layers a second would only compete for the same cores.
+    in_use = threading.Lock()
+
+
+@functools.cache
+def start_pool() -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*TBB")
+        numba.get_num_threads()
+
+
+def _forget_pool_after_fork() -> None:
+    _Pool.in_use = threading.Lock()
+    try:
+        inherited = numba.threading_layer() == "omp"
+    except ValueError:  # not started yet
+        return
+    if inherited:
+        # GNU OpenMP kills a forked child at its first parallel loop.
+        _Pool.in_use.acquire()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_pool_after_fork)
+
+
+class Team:
+    """`with Team(wanted) as threads` gives `wanted` if the pool is available, and else 1."""
+
+    __slots__ = ("_held", "_wanted")
+
+    def __init__(self, wanted: int) -> None:
+        self._wanted = wanted
+
+    def __enter__(self) -> int:
+        self._held = self._wanted > 1 and _Pool.in_use.acquire(blocking=False)
+        return self._wanted if self._held else 1
+
+    def __exit__(self, *_: object) -> None:
+        if self._held:
+            _Pool.in_use.release()
