@@ -89,6 +89,19 @@ def pin_offsets(offsets: Int64Array | None, edges: Int64Array, threads: int) -> 
 
 
 @parallel
+def _count_pins(block: Block, graph: Incidence, edges: Int64Array) -> int:
+    total = 0
+    for i in range(block.start, block.stop):
+        total += len(pins(graph, edges[i]))
+    return total
+
+
+@kernel
+def count_pins(graph: Incidence, edges: Int64Array, threads: int) -> int:
+    return _count_pins(plan(len(edges), threads), graph, edges)
+
+
+@parallel
 def _list_pins(
     block: Block,
     graph: Incidence,

@@ -8,9 +8,10 @@ from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 from batchdyn_kernels.graph.incidence import pin_offsets
 from batchdyn_kernels.primitives.elementwise import copy_segments, take
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum
+from batchdyn_kernels.runtime.intrinsics import atomic_min
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work, plan_streaming
 
 # Up to this length, insertion sort beats heapsort.
 _SHORT_ROW = 24
@@ -118,3 +119,20 @@ def rows_differ(left: Rows, right: Rows, threads: int) -> BoolArray:
     differ = empty(len(left.offsets) - 1, np.bool_)
     _compare_rows(plan_for_work(len(differ), len(left.values), threads), left, right, differ)
     return differ
+
+
+@parallel
+def _shift_offsets(block: Block, offsets: Int64Array, out: Int64Array, least: Int64Array) -> None:
+    longest = 0
+    for row in range(block.start, block.stop):
+        out[row + 1] = out[0] + offsets[row + 1]
+        longest = max(longest, offsets[row + 1] - offsets[row])
+    atomic_min(least, 0, -longest)
+
+
+@kernel
+def store_offsets(offsets: Int64Array, out: Int64Array, threads: int) -> int:
+    """Write the offsets of rows that start at `out[0]`. Return the length of the longest."""
+    least = np.zeros(1, np.int64)
+    _shift_offsets(plan_streaming(offsets[1:], threads), offsets, out, least)
+    return -least[0]

@@ -155,3 +155,16 @@ def sample_owners(
     owners = empty(len(order), np.int64)
     _find_owners(plan_edges(graph, len(order), threads), graph, claims, order, owners)
     return owners
+
+
+@parallel
+def _release(block: Block, graph: Incidence, claims: Int32Array, winners: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        for pin in pins(graph, winners[i]):
+            claims[graph.vertices[pin]] = FREE
+
+
+@kernel
+def release_claims(graph: Incidence, claims: Int32Array, winners: Int64Array, threads: int) -> None:
+    """Make the claims ready for another `greedy`."""
+    _release(plan_edges(graph, len(winners), threads), graph, claims, winners)

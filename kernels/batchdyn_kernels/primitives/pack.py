@@ -4,17 +4,29 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets, sum_blocks
-from batchdyn_kernels.runtime.jit import kernel
+from batchdyn_kernels.runtime.jit import kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
+from batchdyn_kernels.runtime.parallel import Block, Plan, parallel, plan_streaming
+
+
+@subroutine
+def _count_flags(loop: Plan, flags: BoolArray) -> Int64Array:
+    """Where each block starts to write, and the last ends."""
+    offsets = empty(loop.blocks + 1, np.int64)
+    offsets[-1] = 0
+    sum_blocks(loop, flags, offsets)
+    sizes_to_offsets(offsets)
+    return offsets
 
 
 @parallel
-def _move(block: Block, values: Array, flags: BoolArray, offsets: Int64Array, out: Array) -> None:
+def _move(
+    block: Block, values: Array | None, flags: BoolArray, offsets: Int64Array, out: Array
+) -> None:
     # Writing every value and advancing by its flag avoids a branch that cannot be predicted.
     read, written, stop = block.start, offsets[block.number], offsets[block.number + 1]
     while written < stop:
-        out[written] = values[read]
+        out[written] = read if values is None else values[read]
         written += flags[read]
         read += 1
 
@@ -23,9 +35,17 @@ def _move(block: Block, values: Array, flags: BoolArray, offsets: Int64Array, ou
 def pack(values: Array, flags: BoolArray, threads: int) -> Array:
     """`values[flags]`"""
     loop = plan_streaming(values, threads)
-    offsets = empty(loop.blocks + 1, np.int64)
-    offsets[-1] = 0
-    sum_blocks(loop, flags, offsets)
-    out = empty(sizes_to_offsets(offsets), values.dtype)
+    offsets = _count_flags(loop, flags)
+    out = empty(offsets[-1], values.dtype)
     _move(loop, values, flags, offsets, out)
+    return out
+
+
+@kernel
+def nonzero(flags: BoolArray, threads: int) -> Int64Array:
+    """The positions of the flags that are set."""
+    loop = plan_streaming(flags, threads)
+    offsets = _count_flags(loop, flags)
+    out = empty(offsets[-1], np.int64)
+    _move(loop, None, flags, offsets, out)
     return out

@@ -128,6 +128,11 @@ def sum_by(keys: Int64Array, values: Array, threads: int) -> tuple[Int64Array, A
     return _collect(buckets, counts, sums, np.int64(0))
 
 
+def count_by(keys: Int64Array, threads: int) -> tuple[Int64Array, Int64Array]:
+    """The distinct keys, and how often each occurs."""
+    return sum_by(keys, np.ones(len(keys), np.int64), threads)
+
+
 @parallel
 def _flag_firsts(block: Block, groups: Groups, flags: BoolArray) -> None:
     for group in range(block.start, block.stop):

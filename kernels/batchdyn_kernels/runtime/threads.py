@@ -41,17 +41,20 @@ if hasattr(os, "register_at_fork"):
 
 
 class Team:
-    """`with Team(wanted) as threads` gives `wanted` if the pool is available, and else 1."""
+    """Within `with team`, its `size` is `wanted` if the pool is available. Otherwise it is 1."""
 
-    __slots__ = ("_held", "_wanted")
+    __slots__ = ("size", "wanted")
 
     def __init__(self, wanted: int) -> None:
-        self._wanted = wanted
+        self.wanted = wanted
+        self.size = 1
 
     def __enter__(self) -> int:
-        self._held = self._wanted > 1 and _Pool.in_use.acquire(blocking=False)
-        return self._wanted if self._held else 1
+        if self.wanted > 1 and _Pool.in_use.acquire(blocking=False):
+            self.size = self.wanted
+        return self.size
 
     def __exit__(self, *_: object) -> None:
-        if self._held:
+        if self.size > 1:
+            self.size = 1
             _Pool.in_use.release()

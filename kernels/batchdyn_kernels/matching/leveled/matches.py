@@ -132,3 +132,41 @@ def matched_edges(graph: Incidence, match_of: Int32Array, threads: int) -> Int64
     edges, flags = empty(len(match_of), np.int64), empty(len(match_of), np.bool_)
     _flag_first_vertices(plan(len(match_of), threads), graph, match_of, edges, flags)
     return pack(edges, flags, threads)
+
+
+@parallel
+def _find_levels(block: Block, sizes: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        level = 0
+        while sizes[i] >> (level + 1):
+            level += 1
+        sizes[i] = level
+
+
+@kernel
+def sizes_to_levels(sizes: Int64Array, threads: int) -> None:
+    """Replace the size of each sample by its level, ⌊log₂ size⌋."""
+    _find_levels(plan(len(sizes), threads), sizes)
+
+
+@parallel
+def _flag_heavy(
+    block: Block,
+    levels: Int64Array,
+    owners: Int64Array,
+    counts: Int64Array,
+    heavy: int,
+    flags: BoolArray,
+) -> None:
+    for i in range(block.start, block.stop):
+        flags[owners[i]] = counts[i] >> levels[owners[i]] >= heavy
+
+
+@kernel
+def flag_heavy(
+    levels: Int64Array, owners: Int64Array, counts: Int64Array, heavy: int, threads: int
+) -> BoolArray:
+    """Which matches own `heavy << level` edges, if the one at `owners[i]` owns `counts[i]`."""
+    flags = np.zeros(len(levels), np.bool_)
+    _flag_heavy(plan(len(owners), threads), levels, owners, counts, heavy, flags)
+    return flags

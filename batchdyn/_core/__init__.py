@@ -1,0 +1,1 @@
+"""What all problems share: checking input, labels, storage and the batch protocol."""

@@ -1,0 +1,20 @@
+"""Arrays that grow."""
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Array
+from batchdyn_kernels.primitives.elementwise import copy_bytes
+
+
+def copy_into(target: Array, source: Array, threads: int) -> None:
+    """`target[: len(source)] = source`, with the page faults shared among the threads."""
+    copy_bytes(source.view(np.uint8), target.view(np.uint8), threads)
+
+
+def grown(kept: Array, size: int, threads: int, fill: int | None = None) -> Array:
+    """A longer array that starts with `kept`. Without `fill`, the rest takes no memory yet."""
+    array = np.empty(size, kept.dtype)
+    copy_into(array, kept, threads)
+    if fill is not None:
+        array[len(kept) :] = fill
+    return array

@@ -1,0 +1,65 @@
+"""A hypergraph's edges: ids in the table, and their vertices in one array beside it."""
+
+from typing import Self
+
+import numpy as np
+
+from batchdyn._core import key_table
+from batchdyn._core.edge_store import EdgeStore
+from batchdyn._core.growth import grown
+from batchdyn_kernels.arrays import Int8Array, Int64Array
+from batchdyn_kernels.graph.incidence import Incidence, count_pins, store_vertices
+from batchdyn_kernels.graph.rows import Rows, store_offsets, take_rows
+from batchdyn_kernels.runtime.threads import Team
+
+
+class HyperedgeStore(EdgeStore):
+    """Edges come and go as the codes of their ids, and as rows of their vertices' sorted codes."""
+
+    def __init__(self, team: Team) -> None:
+        super().__init__(team)
+        self._offsets = np.zeros(1, np.int64)
+        self._live_pins = self._used_pins = 0
+        self.graph = Incidence(self._offsets, np.empty(0, np.int32))
+        self.rank = 1
+
+    @property
+    def pins(self) -> int:
+        return self._live_pins
+
+    @property
+    def is_wasteful(self) -> bool:
+        # A few large edges can leave much behind in few slots.
+        allowance = key_table.DEAD_ALLOWANCE * 16
+        return super().is_wasteful or self._used_pins > 2 * self._live_pins + allowance
+
+    def delete(self, ids: Int64Array) -> tuple[Int64Array, Int8Array]:
+        slots, tags = self.table.delete(ids)
+        self._live_pins -= count_pins(self.graph, slots, self.team.size)
+        return slots, tags
+
+    def insert(self, ids: Int64Array, rows: Rows, pins: int = 0) -> Int64Array:
+        """Store edges with distinct new ids. `pins` tells of a graph's size in advance."""
+        threads, first, start = self.team.size, self.table.used, self._used_pins
+        stop, vertices = start + len(rows.values), self.graph.vertices
+        numbers = self.vertices.add(rows.values, pins or self.pins + len(rows.values))
+        slots = self.table.insert(ids)
+        if self.table.used >= len(self._offsets):
+            capacity = len(self.table.arrays.keys)
+            self._offsets = grown(self._offsets[: first + 1], capacity + 1, threads)
+        if stop > len(vertices):
+            vertices = grown(vertices[:start], 2 * max(stop, pins), threads)
+        store_vertices(numbers, vertices[start:stop], threads)
+        longest = store_offsets(rows.offsets, self._offsets[first:], threads)
+        self.graph = Incidence(self._offsets[: self.table.used + 1], vertices)
+        self.rank = max(self.rank, longest)
+        self._live_pins += len(numbers)
+        self._used_pins = stop
+        return slots
+
+    def rows_of(self, slots: Int64Array) -> Rows:
+        offsets, numbers = take_rows(self._offsets, self.graph.vertices, slots, self.team.size)
+        return Rows(offsets, self.vertices.decode(numbers))
+
+    def _copy_edges(self, source: Self, slots: Int64Array) -> None:
+        self.insert(source.keys_of(slots), source.rows_of(slots), source.pins)

@@ -1,0 +1,181 @@
+"""From the many shapes in which callers pass edges to flat runs of labels.
+
+Other libraries' objects are recognised by their methods, so that none of them is imported.
+"""
+
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from batchdyn._core.errors import InputError, InputTypeError
+from batchdyn._core.labels import EXACT_FLOATS, Where
+from batchdyn._core.ragged import Ragged, check_ragged
+from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
+
+_INT64 = np.dtype(np.int64)
+_TEXT = (str, bytes, bytearray)
+
+
+class Flat(NamedTuple):
+    """Labels, as an array if all are plainly int64. `Labels.encode` checks any others."""
+
+    labels: Int64Array | list[Any]
+    where: Where
+
+
+class FlatRows(NamedTuple):
+    offsets: Int64Array
+    flat: Flat
+
+
+def for_kernels(array: Array, dtype: Any = _INT64) -> Array:
+    """The array in the one layout that kernels are compiled for. Copies only if it must."""
+    flags = array.flags
+    if array.dtype is dtype and flags.c_contiguous and flags.writeable and flags.aligned:
+        return array
+    return np.array(array, dtype, order="C")
+
+
+def _from_array(array: Array, name: str) -> Int64Array | list[Any]:
+    if type(array) is not np.ndarray:
+        if hasattr(array, "mask") and np.ma.is_masked(array):
+            return array.ravel().tolist()
+        array = np.asarray(array)
+    kind = array.dtype.kind
+    if not array.size:
+        return NO_INTEGERS
+    if kind == "i" or (kind == "u" and array.max() < 1 << 63):
+        return for_kernels(array).ravel()
+    if kind == "f" and (np.abs(array) < np.float64(EXACT_FLOATS)).all() and not (array % 1).any():
+        return for_kernels(array).ravel()
+    if kind in "ufOSTU":
+        return array.ravel().tolist()
+    raise InputTypeError(f"{name}: an array of {array.dtype} cannot hold ids")
+
+
+def _from_list(labels: list[Any]) -> Int64Array | list[Any]:
+    if all(issubclass(kind, int | np.signedinteger) for kind in set(map(type, labels))):
+        try:
+            return np.array(labels, np.int64)
+        except OverflowError:
+            pass
+    return labels
+
+
+def _as_list(items: Any, name: str, expected: str) -> list[Any]:
+    if isinstance(items, _TEXT) or not isinstance(items, Iterable) or not getattr(items, "ndim", 1):
+        raise InputTypeError(f"{name}: expected {expected}, not {items!r}")
+    return items if type(items) is list else list(items)
+
+
+def _as_rows(edges: Any, name: str, each: str) -> list[Any]:
+    """A list of things that have a length."""
+    rows = _as_list(edges, name, f"an array or an iterable of {each}s")
+    if set(map(type, rows)) <= {tuple, list, set, frozenset}:
+        return rows
+    return [_as_list(row, f"{name}, row {i}", f"a {each}") for i, row in enumerate(rows)]
+
+
+def _as_table(edges: Any) -> Any:
+    """Turn a DataFrame or another array-like into an array, and a NetworkX graph into its edges."""
+    if isinstance(edges, np.ndarray):
+        return edges
+    if hasattr(edges, "iloc") and hasattr(edges, "columns"):
+        # Columns of different types must not meet as floats, which would round large ids.
+        return edges.to_numpy(dtype=None if len(set(edges.dtypes)) == 1 else object)
+    if hasattr(edges, "adj") and hasattr(edges, "edges"):
+        return edges.edges()
+    return np.asarray(edges) if hasattr(edges, "__array__") else edges
+
+
+def _holds_rows(table: Any) -> bool:
+    """Whether it must be read row by row, like a pandas column of tuples."""
+    return not isinstance(table, np.ndarray) or (table.ndim == 1 and table.dtype == object)
+
+
+def is_sparse(edges: Any) -> bool:
+    return hasattr(edges, "tocoo")
+
+
+def _adjacent_pairs(matrix: Any, name: str) -> Int64Array:
+    """Each edge once, whether the matrix has one triangle or both."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"{name}: an adjacency matrix must be square, not {matrix.shape}")
+    entries = matrix.tocoo()
+    pairs = np.sort(np.column_stack([entries.row, entries.col]), axis=1)
+    pairs = pairs[np.lexsort(pairs.T[::-1])]
+    is_first = np.ones(len(pairs), np.bool_)
+    is_first[1:] = (pairs[1:] != pairs[:-1]).any(axis=1)
+    return pairs[is_first]
+
+
+def read_labels(labels: Any, name: str) -> Flat:
+    """A flat sequence of labels."""
+
+    def where(index: int) -> str:
+        return f"{name}, row {index}"
+
+    if labels is None:
+        return Flat(NO_INTEGERS, where)
+    if not hasattr(labels, "__array__"):
+        return Flat(_from_list(_as_list(labels, name, "a sequence of ids")), where)
+    array = np.asanyarray(labels)
+    if array.ndim != 1 and array.size:
+        raise InputError(f"{name}: expected a flat sequence of ids, not the shape {array.shape}")
+    return Flat(_from_array(array, name), where)
+
+
+def read_pairs(edges: Any, name: str) -> Flat:
+    """A graph's edges, as their ends two by two."""
+
+    def where(index: int) -> str:
+        return f"{name}, row {index // 2}"
+
+    if edges is None:
+        return Flat(NO_INTEGERS, where)
+    table = _adjacent_pairs(edges, name) if is_sparse(edges) else _as_table(edges)
+    if not _holds_rows(table):
+        if table.shape[1:] != (2,) and table.shape[:1] != (0,):
+            raise InputError(f"{name}: expected edges of shape (k, 2), not {table.shape}")
+        return Flat(_from_array(table, name), where)
+    rows = _as_rows(table, name, "pair")
+    if set(map(len, rows)) - {2}:
+        index = next(i for i, row in enumerate(rows) if len(row) != 2)
+        raise InputError(f"{name}, row {index}: an edge has 2 vertices, not {len(rows[index])}")
+    return Flat(_from_list(list(chain.from_iterable(rows))), where)
+
+
+def _flatten_rows(edges: Any, name: str) -> tuple[Int64Array, Int64Array | list[Any]]:
+    if is_sparse(edges):
+        if edges.ndim != 2:
+            raise InputError(f"{name}: expected a matrix with a row for each, not {edges.shape}")
+        matrix = edges.tocsr()
+        edges = Ragged(matrix.indptr, matrix.indices[: matrix.indptr[-1]])
+    if isinstance(edges, Ragged):
+        check_ragged(edges)  # its arrays may have changed since it was made
+        return for_kernels(edges.offsets), _from_array(edges.values, name)
+    if isinstance(edges, Mapping) and not hasattr(edges, "data"):  # NetworkX's edges are a Mapping
+        raise InputTypeError(f"{name}: expected the hyperedges alone, not a mapping")
+    table = _as_table(edges)
+    if not _holds_rows(table):
+        if table.ndim != 2 and table.shape[:1] != (0,):
+            raise InputError(f"{name}: expected hyperedges of shape (k, r), not {table.shape}")
+        return np.arange(len(table) + 1) * table.shape[-1], _from_array(table, name)
+    rows = _as_rows(table, name, "hyperedge")
+    offsets = np.zeros(len(rows) + 1, np.int64)
+    np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=offsets[1:])
+    return offsets, _from_list(list(chain.from_iterable(rows)))
+
+
+def read_hyperedges(edges: Any, name: str) -> FlatRows:
+    offsets, labels = _flatten_rows(edges, name)
+    is_empty = offsets[1:] == offsets[:-1]
+    if is_empty.any():
+        raise InputError(f"{name}, row {is_empty.argmax()}: a hyperedge needs at least one vertex")
+
+    def where(index: int) -> str:
+        return f"{name}, row {np.searchsorted(offsets, index, 'right') - 1}"
+
+    return FlatRows(offsets, Flat(labels, where))

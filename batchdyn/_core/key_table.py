@@ -1,0 +1,96 @@
+"""The owner of a hash table's arrays, which grows them."""
+
+import numpy as np
+
+from batchdyn._core.growth import grown
+from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int64Array
+from batchdyn_kernels.primitives import hash_table
+from batchdyn_kernels.primitives.elementwise import differs
+from batchdyn_kernels.primitives.hash_table import ABSENT, DEAD, MAX_SLOTS, Table
+from batchdyn_kernels.primitives.pack import nonzero, pack
+from batchdyn_kernels.primitives.semisort import first_occurrences, remove_duplicates
+from batchdyn_kernels.runtime.parallel import GRAIN
+from batchdyn_kernels.runtime.threads import Team
+
+# A full table leaves three cells in eight vacant, which keeps probes within a cache line or two.
+_CELLS_PER_SLOT = 1.6
+# With less than 1, a table that is rebuilt on time never outgrows twice its live keys.
+DEAD_PER_LIVE = 0.75
+# A small table is not worth rebuilding.
+DEAD_ALLOWANCE = 4096
+
+
+class KeyTable:
+    """Gives each int64 key a slot and an int8 tag. Slots count up, and none is used twice."""
+
+    def __init__(self, team: Team) -> None:
+        self._team = team
+        self.arrays = Table(np.zeros(1, np.int64), NO_INTEGERS, np.empty(0, np.int8))
+        self.used = 0
+        self.live = 0
+
+    @property
+    def is_wasteful(self) -> bool:
+        """Whether enough slots are dead to pay for moving the live keys to a new table."""
+        return self.used - self.live > DEAD_PER_LIVE * self.live + DEAD_ALLOWANCE
+
+    def reserve(self, extra: int) -> None:
+        cells, keys, tags = self.arrays
+        used, threads = self.used, self._team.size
+        if used + extra <= len(keys):
+            return
+        if used + extra > MAX_SLOTS:
+            raise MemoryError(f"a table holds at most {MAX_SLOTS:,} keys")
+        capacity = min(max(2 * (self.live + extra), (used + extra) * 5 // 4), MAX_SLOTS)
+        new_cells = np.zeros(int(capacity * _CELLS_PER_SLOT) + 1, np.int64)
+        hash_table.rehash(cells, new_cells, threads)
+        self.arrays = Table(
+            new_cells, grown(keys[:used], capacity, threads), grown(tags[:used], capacity, threads)
+        )
+
+    def drop_cells(self) -> None:
+        """Save memory once only the keys and tags are still needed, by slot."""
+        self.arrays = self.arrays._replace(cells=np.zeros(1, np.int64))
+
+    def find(self, keys: Int64Array) -> Int64Array:
+        """Each key's slot, or `ABSENT`."""
+        return hash_table.find(self.arrays, keys, self._team.size)[0]
+
+    def insert(self, keys: Int64Array) -> Int64Array:
+        """Return the slots of the keys that are new. The i-th key's is `used + i`."""
+        self.reserve(len(keys))
+        slots = hash_table.insert(self.arrays, keys, self.used, self._team.size)
+        self.used += len(keys)
+        self.live += len(slots)
+        return slots
+
+    def intern(self, keys: Int64Array) -> Int64Array:
+        """Each key's slot, new if need be. Spends slots on new keys alone."""
+        threads = self._team.size
+        if len(keys) < 2 * GRAIN:
+            self.reserve(len(keys))
+            slots, used = hash_table.find_or_insert_serially(self.arrays, keys, self.used)
+            self.live += used - self.used
+            self.used = used
+            return slots
+        slots, found = hash_table.find(self.arrays, keys, threads)
+        if found == len(keys):
+            return slots
+        self.insert(remove_duplicates(pack(keys, slots == ABSENT, threads), threads))
+        return self.find(keys)
+
+    def delete(self, keys: Int64Array) -> tuple[Int64Array, Int8Array]:
+        """Return the slots and last tags of the keys that were present, once each."""
+        threads = self._team.size
+        slots, tags, deleted = hash_table.delete(self.arrays, keys, threads)
+        self.live -= deleted
+        if deleted == len(keys):
+            return slots, tags
+        kept = differs(slots, ABSENT, threads)
+        if np.count_nonzero(kept) > deleted:
+            kept &= first_occurrences(slots, threads)
+        return pack(slots, kept, threads), pack(tags, kept, threads)
+
+    def live_slots(self) -> Int64Array:
+        threads = self._team.size
+        return nonzero(differs(self.arrays.tags[: self.used], DEAD, threads), threads)

@@ -1,0 +1,123 @@
+"""From the caller's labels to int64 codes and back.
+
+An integer is its own code. Any other label, a *name*, gets a code from a reserved range at the
+bottom of int64, and so do the few integers that lie in that range or outside int64.
+"""
+
+import numbers
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from batchdyn._core.errors import InputError, InputTypeError
+from batchdyn_kernels.arrays import Array, Int64Array
+from batchdyn_kernels.primitives.elementwise import bounds
+
+UNKNOWN = -(1 << 63)  # the code of any name that has none of its own
+_RESERVED_STOP = UNKNOWN + (1 << 48)
+_INT64_STOP = 1 << 63
+# From here on a float no longer tells neighbouring integers apart.
+EXACT_FLOATS = 1 << 53
+
+# Names the place of the i-th label of a batch, for an error.
+Where = Callable[[int], str]
+
+
+def _is_missing(label: Any) -> bool:
+    try:
+        return label is None or bool(label != label)
+    except TypeError:  # pandas's NA
+        return True
+
+
+def _normalised(label: Any) -> Hashable:
+    """The label as an int if it is a number, and else as a plain Python value."""
+    if _is_missing(label):
+        raise InputError(f"{label} is a missing value, not an id")
+    if isinstance(label, numbers.Integral | np.bool_):
+        return int(label)
+    if isinstance(label, float | np.floating) and not abs(label) < EXACT_FLOATS:
+        raise InputError(f"the float {label} is too large to be an exact id; pass integers")
+    if isinstance(label, numbers.Number):
+        number: Any = label
+        if number.imag or number.real % 1:
+            raise InputError(f"{label} is not a whole number, so it cannot be an id")
+        return int(number.real)
+    return label.item() if isinstance(label, np.str_ | np.bytes_) else label
+
+
+class _Codes(dict[Hashable, int]):
+    """The code of each name. Looking up any other label gives its code too."""
+
+    def __init__(self) -> None:
+        self.names: dict[int, Hashable] = {}
+        self.last = UNKNOWN
+        self.adding = False
+
+    def __missing__(self, label: Any) -> int:
+        if type(label) is not str:
+            label = _normalised(label)
+            if type(label) is int and _RESERVED_STOP <= label < _INT64_STOP:
+                return label
+        if not self.adding:
+            return UNKNOWN
+        self[label] = self.last = self.last + 1
+        self.names[self.last] = label
+        return self.last
+
+
+class Labels:
+    """One space of labels: the vertices, say, or the ids of hyperedges."""
+
+    def __init__(self) -> None:
+        self._codes = _Codes()
+
+    @property
+    def has_names(self) -> bool:
+        """Whether a name has ever been added. From then on, results are arrays of objects."""
+        return self._codes.last != UNKNOWN
+
+    def encode(self, labels: Int64Array | list[Any], where: Where, add: bool) -> Int64Array:
+        """The code of each label. Without `add`, a new name's is `UNKNOWN`."""
+        if isinstance(labels, np.ndarray):
+            if not len(labels) or bounds(labels, 1)[0] >= _RESERVED_STOP:
+                return labels
+            labels = labels.tolist()
+        self._codes.adding = add
+        unread = iter(labels)
+        try:
+            return np.fromiter(map(self._codes.__getitem__, unread), np.int64, len(labels))
+        except (InputError, TypeError) as error:
+            index = len(labels) - 1 - sum(1 for _ in unread)
+            if isinstance(error, InputError):
+                raise InputError(f"{where(index)}: {error}") from None
+            raise InputTypeError(
+                f"{where(index)}: {labels[index]!r} is not hashable, so it cannot be an id"
+            ) from None
+
+    def decode(self, codes: Int64Array) -> Array:
+        if not self.has_names:
+            return codes
+        plain = codes.tolist()
+        return np.fromiter(map(self._codes.names.get, plain, plain), object, len(plain))
+
+    def label_of(self, code: int) -> Any:
+        return self._codes.names.get(code, code)
+
+    def mark(self) -> int:
+        return self._codes.last
+
+    def roll_back(self, mark: int) -> None:
+        """Forget the names that were added since the mark."""
+        for code in range(mark + 1, self._codes.last + 1):
+            del self._codes[self._codes.names.pop(code)]
+        self._codes.last = mark
+
+    def keep_only(self, codes: Int64Array) -> None:
+        """Forget the names that are no longer in use."""
+        old, self._codes = self._codes, _Codes()
+        self._codes.last = old.last
+        for code in codes[codes < _RESERVED_STOP].tolist():
+            name = self._codes.names[code] = old.names[code]
+            self._codes[name] = code

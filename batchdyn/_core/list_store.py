@@ -1,0 +1,45 @@
+"""The owner of the arrays of many lists, which grows them."""
+
+import numpy as np
+
+from batchdyn._core.growth import copy_into, grown
+from batchdyn_kernels.arrays import Int64Array
+from batchdyn_kernels.primitives import lists
+from batchdyn_kernels.primitives.lists import HEADER, Lists
+from batchdyn_kernels.runtime.threads import Team
+
+
+class ListStore:
+    """Lists of int32, known by their numbers."""
+
+    def __init__(self, team: Team) -> None:
+        self._team = team
+        self.arrays = Lists(np.zeros(0, HEADER), np.empty(0, np.int32))
+        self._arena_used = 0
+
+    def __len__(self) -> int:
+        return len(self.arrays.headers)
+
+    def add_lists(self, position: int, count: int) -> None:
+        """Put empty lists before list `position`, whose number rises with all after it."""
+        old, arena = self.arrays
+        headers = np.zeros(len(old) + count, HEADER)
+        copy_into(headers, old[:position], self._team.size)
+        copy_into(headers[position + count :], old[position:], self._team.size)
+        self.arrays = Lists(headers, arena)
+
+    def append(self, entries: Int64Array) -> None:
+        """Append each `entry_for(list, value)`, in order."""
+        threads, used = self._team.size, self._arena_used
+        overflow, room = lists.append(self.arrays, entries, threads)
+        if not room:
+            return
+        headers, arena = self.arrays
+        if used + room > len(arena):
+            self.arrays = Lists(headers, grown(arena[:used], 2 * (used + room), threads))
+        lists.relocate(self.arrays, overflow, used, threads)
+        self._arena_used += room
+
+    def gather(self, numbers: Int64Array, clear: bool) -> tuple[Int64Array, Int64Array]:
+        """The values of some lists, and for each value the index in `numbers` of its list."""
+        return lists.gather(self.arrays, numbers, clear, self._team.size)

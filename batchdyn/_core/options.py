@@ -1,0 +1,46 @@
+"""Checks for the arguments that most functions take."""
+
+import operator
+import random
+import secrets
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from batchdyn._core.errors import InputError, InputTypeError
+from batchdyn_kernels.runtime.threads import MAX_THREADS, Team
+
+Choice = TypeVar("Choice")
+
+_SEED_BITS = 62
+
+
+def integer(value: Any, name: str, least: int | None = None) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or getattr(value, "ndim", 0):
+        raise InputTypeError(f"{name} must be an integer, not {value!r}")
+    if least is not None and value < least:
+        raise InputError(f"{name} must be at least {least}, not {value}")
+    return operator.index(value)
+
+
+def choose(choices: Mapping[str, Choice], name: Any, what: str) -> Choice:
+    if not isinstance(name, str) or name not in choices:
+        raise InputError(f"unknown {what} {name!r}; choose from {', '.join(choices)}")
+    return choices[name]
+
+
+def team_of(threads: int | None) -> Team:
+    """Results do not depend on the threads, so asking for more than there are is no error."""
+    wanted = MAX_THREADS if threads is None else integer(threads, "threads", 1)
+    return Team(min(wanted, MAX_THREADS))
+
+
+class Seeds:
+    """The seeds for a run's random choices, one after another."""
+
+    def __init__(self, seed: int | None) -> None:
+        self.seed = secrets.randbits(_SEED_BITS) if seed is None else integer(seed, "seed")
+        self._last = random.Random(self.seed).getrandbits(_SEED_BITS)
+
+    def draw(self) -> int:
+        self._last += 1
+        return self._last

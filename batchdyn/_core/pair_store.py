@@ -1,0 +1,63 @@
+"""A graph's edges. Each is its own key, so the table's keys are the incidence structure."""
+
+from typing import Self
+
+import numpy as np
+
+from batchdyn._core.edge_store import EdgeStore
+from batchdyn._core.vertices import VertexIndex
+from batchdyn_kernels.arrays import Int8Array, Int64Array
+from batchdyn_kernels.graph.incidence import Incidence
+from batchdyn_kernels.graph.pairs import NO_EDGE, decode_pairs, encode_pairs
+from batchdyn_kernels.primitives.elementwise import differs
+from batchdyn_kernels.primitives.pack import pack
+from batchdyn_kernels.runtime.threads import Team
+
+
+def pair_keys(ends: Int64Array, team: Team) -> Int64Array:
+    """Keys that are equal where these edges are, in either direction. A loop's is `NO_EDGE`."""
+    vertices = VertexIndex(team)
+    numbers = vertices.add(ends, len(ends))
+    return encode_pairs(numbers, vertices.count, team.size)[0]
+
+
+class PairStore(EdgeStore):
+    """Edges come and go as `ends`: the codes of their vertices, two by two."""
+
+    rank = 2
+
+    def __init__(self, team: Team) -> None:
+        super().__init__(team)
+        self.graph = Incidence(None, np.empty(0, np.int32))
+
+    @property
+    def pins(self) -> int:
+        return 2 * self.table.live
+
+    def _known_keys(self, ends: Int64Array) -> Int64Array:
+        numbers = self.vertices.find_unchecked(ends)
+        return encode_pairs(numbers, self.vertices.count, self.team.size)[0]
+
+    def find(self, ends: Int64Array) -> Int64Array:
+        return self.table.find(self._known_keys(ends))
+
+    def delete(self, ends: Int64Array) -> tuple[Int64Array, Int8Array]:
+        return self.table.delete(self._known_keys(ends))
+
+    def insert(self, ends: Int64Array, pins: int = 0) -> Int64Array:
+        """Return the slots of the new edges. `pins` tells of a graph's size in advance."""
+        threads = self.team.size
+        numbers = self.vertices.add(ends, pins or self.pins + len(ends))
+        keys, valid = encode_pairs(numbers, self.vertices.count, threads)
+        if valid < len(keys):
+            keys = pack(keys, differs(keys, NO_EDGE, threads), threads)
+        slots = self.table.insert(keys)
+        if self.graph.vertices.base is not self.table.arrays.keys:
+            self.graph = Incidence(None, self.table.arrays.keys.view(np.int32))
+        return slots
+
+    def ends_of(self, keys: Int64Array) -> Int64Array:
+        return decode_pairs(keys, self.vertices.codes, self.team.size)
+
+    def _copy_edges(self, source: Self, slots: Int64Array) -> None:
+        self.insert(source.ends_of(source.keys_of(slots)), source.pins)

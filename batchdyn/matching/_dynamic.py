@@ -1,0 +1,166 @@
+"""What the dynamic matchings of graphs and of hypergraphs share."""
+
+import inspect
+from abc import ABC, abstractmethod
+from typing import Any, Generic, TypeVar, cast
+
+import numpy as np
+
+from batchdyn._core.changes import Changes
+from batchdyn._core.edge_store import EdgeStore
+from batchdyn._core.errors import InputTypeError
+from batchdyn._core.guard import Guard
+from batchdyn._core.inputs import Flat
+from batchdyn._core.labels import Labels
+from batchdyn._core.options import Seeds, choose, team_of
+from batchdyn.matching._checks import check_maximal_matching
+from batchdyn.matching._leveled.algorithm import Leveled
+from batchdyn_kernels.arrays import NO_INTEGERS, Array, BoolArray, Int64Array
+from batchdyn_kernels.matching.claims import FREE
+from batchdyn_kernels.matching.leveled.matches import matched_edges
+from batchdyn_kernels.matching.net_effect import net_effect
+from batchdyn_kernels.primitives.hash_table import ABSENT
+
+Store = TypeVar("Store", bound=EdgeStore)
+
+ALGORITHMS = {"leveled": Leveled}
+
+
+def masked_where_missing(found: Array, is_found: BoolArray) -> Array:
+    """Spread answers out over their questions. Under the mask lies -1, or `None` among names."""
+    blank = None if found.dtype == object else -1
+    answers = np.full(len(is_found), blank, found.dtype)
+    answers[is_found] = found
+    return np.ma.MaskedArray(answers, ~is_found, fill_value=blank)
+
+
+class MatchingBase(ABC, Generic[Store]):
+    def __init__(
+        self,
+        store_type: type[Store],
+        algorithm: str,
+        seed: int | None,
+        threads: int | None,
+        strict: bool,
+        parameters: dict[str, Any],
+    ) -> None:
+        make = choose(ALGORITHMS, algorithm, "algorithm")
+        known = list(inspect.signature(make).parameters)[2:]
+        for name in parameters.keys() - known:
+            raise InputTypeError(
+                f"{algorithm} has no parameter {name!r}; it has {', '.join(known)}"
+            )
+        self._team, self._seeds = team_of(threads), Seeds(seed)
+        self._name, self._strict = algorithm, strict
+        self._algorithm = make(store_type(self._team), self._seeds, **parameters)
+        self._store = cast(Store, self._algorithm.store)
+        self._guard = Guard(self._team)
+        self._vertex_labels = Labels()
+        self._size = self._batches = self._insertions = self._deletions = self._ignored = 0
+
+    @abstractmethod
+    def _describe(self, keys: Int64Array) -> Array:
+        """Edges, given by their keys in the store, as the caller knows them."""
+
+    def _forget_unused_labels(self) -> None:
+        if self._vertex_labels.has_names:
+            vertices = self._store.vertices
+            self._vertex_labels.keep_only(vertices.codes[: vertices.count])
+
+    def _apply(self, gone: Int64Array, new: tuple[Any, ...] | None, updates: int) -> Changes:
+        """Apply a checked batch, in the store's terms, that stands for this many updates."""
+        store: Any = self._store
+        algorithm, deleted, inserted = self._algorithm, NO_INTEGERS, NO_INTEGERS
+        with self._guard.changing:
+            if len(gone):
+                deleted, tags = store.delete(gone)
+                algorithm.delete(deleted, tags)
+            if new is not None:
+                inserted = store.insert(*new)
+                algorithm.insert(inserted)
+            added, removed = self._net_effect(*algorithm.take_log())
+            ignored = updates - len(deleted) - len(inserted)
+            changes = Changes(self._describe(added), self._describe(removed), ignored)
+            self._size += len(added) - len(removed)
+            self._batches += 1
+            self._deletions += len(deleted)
+            self._insertions += len(inserted)
+            self._ignored += ignored
+            del store  # a rebuild frees the old one as it goes
+            if algorithm.tidy():
+                self._store = cast(Store, algorithm.store)
+                self._forget_unused_labels()
+        return changes
+
+    def _net_effect(
+        self, made: list[Int64Array], lost: list[Int64Array]
+    ) -> tuple[Int64Array, Int64Array]:
+        log = np.concatenate([NO_INTEGERS, *made, *lost])
+        return net_effect(self._store.table.arrays.keys, log, sum(map(len, made)), self._team.size)
+
+    def _matched_slots(self) -> Int64Array:
+        return matched_edges(self._store.graph, self._algorithm.match_of, self._team.size)
+
+    def _matches_at(self, vertices: Flat) -> tuple[Int64Array, Int64Array]:
+        """The vertices' codes, and the slots of their matched edges or `ABSENT`."""
+        codes = self._vertex_labels.encode(*vertices, add=False)
+        slots = self._store.vertices.find(codes)
+        known = slots != ABSENT
+        slots[known] = self._algorithm.match_of[slots[known]]
+        slots[slots == FREE] = ABSENT
+        return codes, slots
+
+    @property
+    def algorithm(self) -> str:
+        """The algorithm's name."""
+        return self._name
+
+    @property
+    def seed(self) -> int:
+        """The seed in use. Passing it again repeats the run, also if it was drawn."""
+        return self._seeds.seed
+
+    @property
+    def threads(self) -> int:
+        """The most threads that a call uses."""
+        return self._team.wanted
+
+    @property
+    def size(self) -> int:
+        """The number of matched edges. The matching is maximal, and need not be maximum."""
+        return self._size
+
+    @property
+    def num_edges(self) -> int:
+        """The number of edges that are present."""
+        return self._store.table.live
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        """Counts of what has happened so far, and the number of matches at each level."""
+        with self._guard:
+            return {
+                "batches": self._batches,
+                "insertions": self._insertions,
+                "deletions": self._deletions,
+                "ignored": self._ignored,
+                **self._algorithm.stats(),
+            }
+
+    def vertex_cover(self) -> Array:
+        """The matched vertices. They meet every edge, and are at most r times the fewest that do."""
+        with self._guard:
+            numbers = np.flatnonzero(self._algorithm.match_of != FREE)
+            return self._vertex_labels.decode(self._store.vertices.decode(numbers))
+
+    def verify(self) -> None:
+        """Raise `VerificationError` unless the matching is maximal and every invariant holds."""
+        with self._guard:
+            check_maximal_matching(self._store, self._algorithm.match_of, self._size)
+            self._algorithm.verify()
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__} ({self._name}): a maximal matching"
+            f" of {self.size:,} among {self.num_edges:,} edges>"
+        )

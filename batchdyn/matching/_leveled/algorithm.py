@@ -1,0 +1,99 @@
+"""Batch-dynamic maximal matching on hypergraphs (Blelloch and Brady, Section 4).
+
+A match is drawn at random from a *sample* of edges, so an adversary that does not see the draw
+deletes half of the sample, on average, before it hits the match. Those deletions pay for the
+*cross* edges that the match owns and that must be looked at when it goes. A *heavy* match owns more
+than its sample can pay for: its edges are *settled*, which draws matches with larger samples.
+
+An update takes O(r³) expected amortized work, where r is the size of the largest edge.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from batchdyn._core.edge_store import EdgeStore
+from batchdyn._core.options import Seeds, integer
+from batchdyn.matching._leveled.invariants import check_invariants
+from batchdyn.matching._leveled.structure import Structure
+from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int32Array, Int64Array
+from batchdyn_kernels.matching.leveled.state import Matches
+
+# The paper's 4 settles matches that are far cheaper to scan. Any constant keeps the bound.
+HEAVY_FACTOR = 256
+
+
+class Leveled:
+    def __init__(self, store: EdgeStore, seeds: Seeds, heavy_factor: int = HEAVY_FACTOR) -> None:
+        self._structure = Structure(store, seeds, integer(heavy_factor, "heavy_factor", 1))
+        self._counts = self._structure.counts
+
+    def insert(self, edges: Int64Array) -> None:
+        """Match what can be matched at level 0. The other edges become cross edges."""
+        self._structure.fit_store()
+        self._structure.match_free(edges)
+        self._structure.add_cross(edges)
+
+    def delete(self, edges: Int64Array, tags: Int8Array) -> None:
+        """Repair the structure once the store has deleted these edges, which had these tags."""
+        pending = self._dissolve(self._structure.deleted_matches(edges, tags))
+        settled = 0
+        while 2 * len(pending) > settled:
+            settled += len(pending)
+            pending = self._settle(pending)
+        if len(pending):
+            self._counts.stopped_early += 1
+            self.insert(pending)
+
+    def _dissolve(self, matches: Matches) -> Int64Array:
+        """Remove the matches. Return the edges of the heavy ones, to be settled."""
+        structure = self._structure
+        matches = structure.dissolve_light_ground(matches)
+        if not len(matches.edges):
+            return NO_INTEGERS
+        structure.add_cross(structure.take_samples(matches))
+        light, light_edges, heavy, heavy_edges = structure.take_owned_by_weight(matches)
+        structure.remove(light)
+        self.insert(light_edges)
+        handed_over, _ = structure.take_owned(heavy)  # by that insertion
+        structure.remove(heavy)
+        return np.concatenate([heavy_edges, handed_over])
+
+    def _settle(self, edges: Int64Array) -> Int64Array:
+        """Match among the edges, whoever holds their vertices. Return the next round's edges."""
+        structure = self._structure
+        winners, owners = structure.draw_matches(edges)
+        stolen = structure.matches_meeting(winners)
+        structure.add_matches(winners)
+        structure.add_samples(edges, owners)
+        bloated = structure.raise_cross_edges(winners)
+        self._counts.settle_rounds += 1
+        self._counts.stolen_matches += len(stolen.edges)
+        self._counts.bloated_matches += len(bloated.edges)
+        return self._dissolve(structure.unmatch(stolen, bloated))
+
+    @property
+    def store(self) -> EdgeStore:
+        return self._structure.store
+
+    @property
+    def match_of(self) -> Int32Array:
+        """By vertex: the slot of its matched edge, or `FREE`."""
+        return self._structure.state.match_of[: self.store.vertices.count]
+
+    def take_log(self) -> tuple[list[Int64Array], list[Int64Array]]:
+        """The slots of the matches that were made, and of those that were lost, since last time."""
+        return self._structure.take_log()
+
+    def tidy(self) -> bool:
+        """Move to a new store if that wins enough back, and say whether it did."""
+        if not self._structure.is_wasteful:
+            return False
+        self._structure.rebuild()
+        return True
+
+    def stats(self) -> dict[str, Any]:
+        return {**vars(self._counts), "levels": self._structure.count_levels()}
+
+    def verify(self) -> None:
+        check_invariants(self._structure)

@@ -1,0 +1,44 @@
+"""The lists of the leveled structure: cross edges by vertex and level, and samples by match."""
+
+from batchdyn._core.key_table import KeyTable
+from batchdyn._core.list_store import ListStore
+from batchdyn_kernels.arrays import Int8Array, Int64Array
+from batchdyn_kernels.matching.leveled import filing
+from batchdyn_kernels.runtime.threads import Team
+
+
+class EdgeLists:
+    """A list is known by its `list_key`. Those of level 0 come first, one for each vertex."""
+
+    def __init__(self, team: Team) -> None:
+        self._team = team
+        self.lists = ListStore(team)
+        self._upper = KeyTable(team)
+        self._first_upper = 0
+        self.entries = 0  # all that were ever appended
+
+    def fit_vertices(self, capacity: int) -> None:
+        self.lists.add_lists(self._first_upper, capacity - self._first_upper)
+        self._first_upper = capacity
+
+    def append_ground(self, entries: Int64Array) -> None:
+        self.lists.append(entries)
+        self.entries += len(entries)
+
+    def append_upper(self, keys: Int64Array, edges: Int64Array) -> None:
+        slots = self._upper.intern(keys)
+        if self._first_upper + self._upper.used > len(self.lists):
+            missing = self._first_upper + 2 * self._upper.used - len(self.lists)
+            self.lists.add_lists(len(self.lists), missing)
+        filing.slots_to_entries(slots, self._first_upper, edges, self._team.size)
+        self.append_ground(slots)
+
+    def read(self, keys: Int64Array, tags: Int8Array, clear: bool) -> tuple[Int64Array, Int64Array]:
+        """The edges of some lists, perhaps repeated, and for each the index in `keys` of its list."""
+        threads = self._team.size
+        numbers = self._upper.find(keys)
+        filing.slots_to_lists(numbers, self._first_upper, keys, threads)
+        return filing.drop_stale(tags, keys, *self.lists.gather(numbers, clear), threads)
+
+    def upper_keys(self) -> Int64Array:
+        return self._upper.arrays.keys[: self._upper.used]
