@@ -1,9 +1,20 @@
 """Arrays that grow."""
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from batchdyn_kernels.arrays import Array
-from batchdyn_kernels.primitives.elementwise import copy_bytes
+from batchdyn_kernels.primitives.elementwise import copy_bytes, touch_pages
+
+# For arrays that fill from the front. Room that is never written takes no memory, and copies do.
+GENEROUS_GROWTH = 4
+
+
+def zeros(size: int, dtype: DTypeLike, threads: int) -> Array:
+    """`np.zeros`, for an array that will be used all over."""
+    array = np.zeros(size, dtype)
+    touch_pages(array.view(np.uint8), threads)
+    return array
 
 
 def copy_into(target: Array, source: Array, threads: int) -> None:

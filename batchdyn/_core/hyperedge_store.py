@@ -6,7 +6,7 @@ import numpy as np
 
 from batchdyn._core import key_table
 from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.growth import grown
+from batchdyn._core.growth import GENEROUS_GROWTH, grown
 from batchdyn_kernels.arrays import Int8Array, Int64Array
 from batchdyn_kernels.graph.incidence import Incidence, count_pins, store_vertices
 from batchdyn_kernels.graph.rows import Rows, store_offsets, take_rows
@@ -48,7 +48,7 @@ class HyperedgeStore(EdgeStore):
             capacity = len(self.table.arrays.keys)
             self._offsets = grown(self._offsets[: first + 1], capacity + 1, threads)
         if stop > len(vertices):
-            vertices = grown(vertices[:start], 2 * max(stop, pins), threads)
+            vertices = grown(vertices[:start], GENEROUS_GROWTH * max(stop, pins), threads)
         store_vertices(numbers, vertices[start:stop], threads)
         longest = store_offsets(rows.offsets, self._offsets[first:], threads)
         self.graph = Incidence(self._offsets[: self.table.used + 1], vertices)

@@ -33,7 +33,7 @@ class FlatRows(NamedTuple):
 def for_kernels(array: Array, dtype: Any = _INT64) -> Array:
     """The array in the one layout that kernels are compiled for. Copies only if it must."""
     flags = array.flags
-    if array.dtype is dtype and flags.c_contiguous and flags.writeable and flags.aligned:
+    if array.dtype == dtype and flags.c_contiguous and flags.writeable and flags.aligned:
         return array
     return np.array(array, dtype, order="C")
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchdyn._core.growth import grown
+from batchdyn._core.growth import GENEROUS_GROWTH, grown, zeros
 from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int64Array
 from batchdyn_kernels.primitives import hash_table
 from batchdyn_kernels.primitives.elementwise import differs
@@ -26,6 +26,7 @@ class KeyTable:
     def __init__(self, team: Team) -> None:
         self._team = team
         self.arrays = Table(np.zeros(1, np.int64), NO_INTEGERS, np.empty(0, np.int8))
+        self._capacity = 0
         self.used = 0
         self.live = 0
 
@@ -35,18 +36,19 @@ class KeyTable:
         return self.used - self.live > DEAD_PER_LIVE * self.live + DEAD_ALLOWANCE
 
     def reserve(self, extra: int) -> None:
-        cells, keys, tags = self.arrays
-        used, threads = self.used, self._team.size
-        if used + extra <= len(keys):
+        needed, threads = self.used + extra, self._team.size
+        if needed <= self._capacity:
             return
-        if used + extra > MAX_SLOTS:
+        if needed > MAX_SLOTS:
             raise MemoryError(f"a table holds at most {MAX_SLOTS:,} keys")
-        capacity = min(max(2 * (self.live + extra), (used + extra) * 5 // 4), MAX_SLOTS)
-        new_cells = np.zeros(int(capacity * _CELLS_PER_SLOT) + 1, np.int64)
-        hash_table.rehash(cells, new_cells, threads)
-        self.arrays = Table(
-            new_cells, grown(keys[:used], capacity, threads), grown(tags[:used], capacity, threads)
-        )
+        capacity = min(max(2 * (self.live + extra), needed * 5 // 4), MAX_SLOTS)
+        old_cells, keys, tags = self.arrays
+        if capacity > len(keys):
+            keys = grown(keys[: self.used], GENEROUS_GROWTH * needed, threads)
+            tags = grown(tags[: self.used], GENEROUS_GROWTH * needed, threads)
+        cells = zeros(int(capacity * _CELLS_PER_SLOT) + 1, np.int64, threads)
+        hash_table.rehash(old_cells, cells, threads)
+        self.arrays, self._capacity = Table(cells, keys, tags), capacity
 
     def drop_cells(self) -> None:
         """Save memory once only the keys and tags are still needed, by slot."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchdyn._core.growth import copy_into, grown
+from batchdyn._core.growth import GENEROUS_GROWTH, copy_into, grown, zeros
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.primitives import lists
 from batchdyn_kernels.primitives.lists import HEADER, Lists
@@ -23,7 +23,7 @@ class ListStore:
     def add_lists(self, position: int, count: int) -> None:
         """Put empty lists before list `position`, whose number rises with all after it."""
         old, arena = self.arrays
-        headers = np.zeros(len(old) + count, HEADER)
+        headers = zeros(len(old) + count, HEADER, self._team.size)
         copy_into(headers, old[:position], self._team.size)
         copy_into(headers[position + count :], old[position:], self._team.size)
         self.arrays = Lists(headers, arena)
@@ -36,7 +36,8 @@ class ListStore:
             return
         headers, arena = self.arrays
         if used + room > len(arena):
-            self.arrays = Lists(headers, grown(arena[:used], 2 * (used + room), threads))
+            arena = grown(arena[:used], GENEROUS_GROWTH * (used + room), threads)
+            self.arrays = Lists(headers, arena)
         lists.relocate(self.arrays, overflow, used, threads)
         self._arena_used += room
 

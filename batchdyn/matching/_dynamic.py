@@ -148,7 +148,7 @@ class MatchingBase(ABC, Generic[Store]):
             }
 
     def vertex_cover(self) -> Array:
-        """The matched vertices. They meet every edge, and are at most r times the fewest that do."""
+        """The matched vertices: they meet every edge, with at most r times the fewest that do."""
         with self._guard:
             numbers = np.flatnonzero(self._algorithm.match_of != FREE)
             return self._vertex_labels.decode(self._store.vertices.decode(numbers))

@@ -1,17 +1,18 @@
 """The lists of the leveled structure: cross edges by vertex and level, and samples by match."""
 
+from batchdyn._core.edge_store import EdgeStore
 from batchdyn._core.key_table import KeyTable
 from batchdyn._core.list_store import ListStore
-from batchdyn_kernels.arrays import Int8Array, Int64Array
+from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.matching.leveled import filing
-from batchdyn_kernels.runtime.threads import Team
 
 
 class EdgeLists:
     """A list is known by its `list_key`. Those of level 0 come first, one for each vertex."""
 
-    def __init__(self, team: Team) -> None:
-        self._team = team
+    def __init__(self, store: EdgeStore) -> None:
+        self._store = store
+        self._team = team = store.team
         self.lists = ListStore(team)
         self._upper = KeyTable(team)
         self._first_upper = 0
@@ -33,12 +34,15 @@ class EdgeLists:
         filing.slots_to_entries(slots, self._first_upper, edges, self._team.size)
         self.append_ground(slots)
 
-    def read(self, keys: Int64Array, tags: Int8Array, clear: bool) -> tuple[Int64Array, Int64Array]:
-        """The edges of some lists, perhaps repeated, and for each the index in `keys` of its list."""
-        threads = self._team.size
+    def read(self, keys: Int64Array, clear: bool) -> tuple[Int64Array, Int64Array]:
+        """The edges in some lists, perhaps repeated, and for each its list's index in `keys`."""
+        threads, table = self._team.size, self._store.table
         numbers = self._upper.find(keys)
         filing.slots_to_lists(numbers, self._first_upper, keys, threads)
-        return filing.drop_stale(tags, keys, *self.lists.gather(numbers, clear), threads)
+        edges, sources = self.lists.gather(numbers, clear)
+        if self._store.graph.offsets is None:
+            filing.neighbours_to_edges(table.arrays, keys, edges, sources, threads)
+        return filing.drop_stale(table.arrays.tags, keys, edges, sources, threads)
 
     def upper_keys(self) -> Int64Array:
         return self._upper.arrays.keys[: self._upper.used]

@@ -56,7 +56,7 @@ def _check_cross_edges(structure: Structure, pins: LivePins) -> None:
     )
     ground_keys = np.arange(structure.store.vertices.count) << TAG_BITS
     keys = np.concatenate([ground_keys, structure.lists.upper_keys()])
-    edges, sources = structure.lists.read(keys, tags, clear=False)
+    edges, sources = structure.lists.read(keys, clear=False)
     listed, is_cross = tags[edges] < SAMPLED, tags[pins.edges] < SAMPLED
     require(
         np.array_equal(

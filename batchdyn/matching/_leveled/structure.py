@@ -13,8 +13,10 @@ from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int8Array, Int64Arra
 from batchdyn_kernels.graph.incidence import list_pins
 from batchdyn_kernels.matching import greedy
 from batchdyn_kernels.matching.claims import FREE
-from batchdyn_kernels.matching.leveled import filing, ground
+from batchdyn_kernels.matching.leveled import filing
 from batchdyn_kernels.matching.leveled import matches as matching
+from batchdyn_kernels.matching.leveled.ground import remove_ground_matches
+from batchdyn_kernels.matching.leveled.ground_pairs import remove_ground_pairs
 from batchdyn_kernels.matching.leveled.state import (
     MATCHED,
     NO_LEVEL,
@@ -25,7 +27,7 @@ from batchdyn_kernels.matching.leveled.state import (
     Matches,
     State,
 )
-from batchdyn_kernels.primitives.elementwise import arange, differs, put, take
+from batchdyn_kernels.primitives.elementwise import arange, differs, positions_in, put, take
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.primitives.permutation import shuffled
 from batchdyn_kernels.primitives.semisort import count_by, first_occurrences, remove_duplicates
@@ -35,6 +37,8 @@ _NO_MATCHES = Matches(NO_INTEGERS, NO_INTEGERS)
 _NEVER_HEAVY = 1 << 40
 # Moving an edge leaves stale entries behind. Past this many entries a pin, the lists are rebuilt.
 _ENTRIES_PER_PIN = 4
+# What dissolving a match costs beside scanning its lists, in cheap steps.
+_STEPS_PER_MATCH = 8
 
 
 @dataclass
@@ -65,7 +69,7 @@ class Structure:
 
     def _start_on(self, store: EdgeStore) -> None:
         self.store = store
-        self.lists = EdgeLists(self._team)
+        self.lists = EdgeLists(store)
         self.state = State(store.table.arrays.tags, np.empty(0, np.int32), np.empty(0, np.int8))
         self._claims = np.empty(0, np.int32)  # for settling, whose edges meet matches
         self.fit_store()
@@ -74,7 +78,8 @@ class Structure:
         """Follow the store's growth."""
         tags, match_of, level_of = self.state
         if self.store.vertices.count > len(match_of):
-            capacity, threads = self.store.vertices.count * 3 // 2, self._team.size
+            capacity = max(self.store.vertices.count * 9 // 8, 2 * len(match_of))
+            threads = self._team.size
             match_of = grown(match_of, capacity, threads, FREE)
             level_of = grown(level_of, capacity, threads, NO_LEVEL)
             self.lists.fit_vertices(capacity)
@@ -103,11 +108,13 @@ class Structure:
 
     def match_free(self, edges: Int64Array) -> None:
         """Match greedily, at level 0, those of the edges whose vertices are all free."""
-        graph, state, threads = self.store.graph, self.state, self._team.size
         self.counts.work += len(edges)
-        free = matching.free_edges(graph, state, edges, threads)
+        self._match(matching.free_edges(self.store.graph, self.state, edges, self._team.size))
+
+    def _match(self, free: Int64Array) -> None:
         if not len(free):
             return
+        graph, state, threads = self.store.graph, self.state, self._team.size
         if len(free) <= greedy.SERIAL_LIMIT:
             winners, rounds = matching.match_serially(graph, state, free, self._seeds.draw()), 1
         else:
@@ -147,29 +154,28 @@ class Structure:
         count, store = len(matches.edges), self.store
         if not count:
             return matches
-        mean_degree = self.lists.entries // store.vertices.count
-        owned, left, remaining = ground.remove_ground_matches(
-            store.graph,
-            self.state,
-            self.lists.lists.arrays,
-            matches,
-            self._heavy,
-            count * (8 + mean_degree),
-            self._team.size,
-        )
-        self.match_free(owned)
+        structure = store.graph, self.state, self.lists.lists.arrays
+        work = count * (_STEPS_PER_MATCH + self.lists.entries // store.vertices.count)
+        task = matches, self._heavy, work, self._team.size
+        if store.graph.offsets is None:
+            outcome = remove_ground_pairs(*structure, store.table.arrays, *task)
+        else:
+            outcome = remove_ground_matches(*structure, *task)
+        free, left, remaining, scanned = outcome
+        self._match(free)
+        self.counts.work += scanned
         self.counts.light_matches += count - remaining
         return self._select(matches, left) if remaining else _NO_MATCHES
 
     def take_samples(self, matches: Matches) -> Int64Array:
         keys = matches.edges << TAG_BITS | SAMPLED
-        return self.lists.read(keys, self.state.tags, clear=True)[0]
+        return self.lists.read(keys, clear=True)[0]
 
     def _take_cross(self, matches: Matches, lower: bool) -> tuple[Int64Array, Int64Array]:
-        """Empty lists at the matches' vertices. Return their edges once each, and whose they were."""
+        """Empty lists at the matches' vertices. Return each edge once, and whose it was."""
         threads = self._team.size
         keys, holders = filing.cross_list_keys(self.store.graph, matches, lower, threads)
-        edges, sources = self.lists.read(keys, self.state.tags, clear=True)
+        edges, sources = self.lists.read(keys, clear=True)
         self.counts.work += len(edges)
         firsts = first_occurrences(edges, threads)
         return pack(edges, firsts, threads), take(holders, pack(sources, firsts, threads), threads)
@@ -230,7 +236,7 @@ class Structure:
         self.lists.append_upper(filing.make_sampled(self.state.tags, edges, owners, threads), edges)
 
     def raise_cross_edges(self, winners: Matches) -> Matches:
-        """Give the winners the cross edges of lower levels at their vertices. Return the bloated."""
+        """Give the winners the lower cross edges at their vertices. Return the bloated ones."""
         threads = self._team.size
         edges, _ = self._take_cross(winners, lower=True)
         self.add_cross(edges)
@@ -253,7 +259,7 @@ class Structure:
         """All listed sampled edges, and their owners."""
         keys = self.lists.upper_keys()
         keys = keys[keys & TAG_MASK == SAMPLED]
-        edges, sources = self.lists.read(keys, self.state.tags, clear=False)
+        edges, sources = self.lists.read(keys, clear=False)
         return edges, (keys >> TAG_BITS)[sources]
 
     def count_levels(self) -> dict[int, int]:
@@ -273,7 +279,9 @@ class Structure:
         del self.lists
         live = self.store.table.live_slots()
         self._start_on(self.store.compacted(live))
-        sampled, owners, count = live.searchsorted(sampled), live.searchsorted(owners), len(live)
+        if len(sampled):
+            sampled, owners = np.split(positions_in(live, np.append(sampled, owners), threads), 2)
+        count = len(live)
         del live
         for chunk in chunks(count):
             edges = arange(chunk.start, chunk.stop, threads)

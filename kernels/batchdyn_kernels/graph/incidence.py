@@ -10,7 +10,7 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Array, Int32Array, Int64Array
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum
-from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
+from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import (
@@ -50,13 +50,24 @@ def _prefetch_edges(offsets: Int64Array | None, vertices: Int32Array, far: int, 
 
 
 @inline
-def look_ahead(graph: Incidence, edges: Int64Array, i: int, by_vertex: Array) -> None:
-    """Prefetch for a loop at `edges[i]` that reads `by_vertex` at each edge's vertices."""
+def _coming_pins(graph: Incidence, edges: Int64Array, i: int) -> range:
     last, step = len(edges) - 1, PREFETCH_DISTANCE
     far, near = edges[min(i + 3 * step, last)], edges[min(i + 2 * step, last)]
     _prefetch_edges(graph.offsets, graph.vertices, far, near)
-    for pin in pins(graph, edges[min(i + step, last)]):
+    return pins(graph, edges[min(i + step, last)])
+
+
+@inline
+def look_ahead(graph: Incidence, edges: Int64Array, i: int, by_vertex: Array) -> None:
+    """Prefetch for a loop at `edges[i]` that reads `by_vertex` at each edge's vertices."""
+    for pin in _coming_pins(graph, edges, i):
         prefetch(by_vertex, graph.vertices[pin])
+
+
+@inline
+def look_ahead_to_write(graph: Incidence, edges: Int64Array, i: int, by_vertex: Array) -> None:
+    for pin in _coming_pins(graph, edges, i):
+        prefetch_to_write(by_vertex, graph.vertices[pin])
 
 
 @inline

@@ -3,13 +3,18 @@
 import numpy as np
 
 from batchdyn_kernels.arrays import Int64Array
-from batchdyn_kernels.runtime.jit import kernel
+from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
 
 NO_EDGE = -1
 
 _LOW_BITS = (1 << 32) - 1
+
+
+@inline
+def pair_key(one: int, other: int) -> int:
+    return np.int64(max(one, other)) << 32 | min(one, other)  # type: ignore[return-value]
 
 
 @parallel
@@ -19,7 +24,7 @@ def _encode(block: Block, ends: Int64Array, vertex_count: int, keys: Int64Array)
     for i in range(len(written)):
         low, high = min(read[2 * i], read[2 * i + 1]), max(read[2 * i], read[2 * i + 1])
         is_edge = (low >= 0) & (low != high) & (high < vertex_count)
-        written[i] = high << 32 | low if is_edge else NO_EDGE
+        written[i] = pair_key(low, high) if is_edge else NO_EDGE
         valid += is_edge
     return valid
 

@@ -12,7 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Int32Array, Int64Array
-from batchdyn_kernels.graph.incidence import Incidence, look_ahead, pins, plan_edges
+from batchdyn_kernels.graph.incidence import (
+    Incidence,
+    look_ahead,
+    look_ahead_to_write,
+    pins,
+    plan_edges,
+)
 from batchdyn_kernels.matching.claims import FREE, is_open, take_vertices
 from batchdyn_kernels.matching.greedy_lists import match_by_lists
 from batchdyn_kernels.primitives.elementwise import arange
@@ -60,7 +66,7 @@ def _bid(
     block: Block, graph: Incidence, claims: Int32Array, edges: Int64Array, positions: Int64Array
 ) -> None:
     for i in range(block.start, block.stop):
-        look_ahead(graph, edges, i, claims)
+        look_ahead_to_write(graph, edges, i, claims)
         for pin in pins(graph, edges[i]):
             # Reading first keeps the threads from fighting over a hub's cache line.
             if positions[i] < claims[graph.vertices[pin]]:
@@ -78,7 +84,7 @@ def _match_roots(
 ) -> None:
     """An edge that has the best bid at all its vertices takes them. Any other withdraws."""
     for i in range(block.start, block.stop):
-        look_ahead(graph, edges, i, claims)
+        look_ahead_to_write(graph, edges, i, claims)
         position, is_root = positions[i], True
         for pin in pins(graph, edges[i]):
             is_root &= claims[graph.vertices[pin]] == position

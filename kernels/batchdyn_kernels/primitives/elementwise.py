@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, BoolArray, ByteArray, Int64Array
+from batchdyn_kernels.arrays import Array, BoolArray, ByteArray, Int32Array, Int64Array
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_min, prefetch
 from batchdyn_kernels.runtime.jit import kernel
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_streaming
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work, plan_streaming
 
 _LARGEST = (1 << 63) - 1
+_PAGE = 4096
 
 
 @parallel
@@ -51,6 +52,21 @@ def _put(block: Block, target: Array, indices: Int64Array, value: int) -> None:
 def put(target: Array, indices: Int64Array, value: int, threads: int) -> None:
     """`target[indices] = value`"""
     _put(plan(len(indices), threads), target, indices, value)
+
+
+@parallel
+def _invert(block: Block, indices: Int64Array, out: Int32Array) -> None:
+    for i in range(block.start, block.stop):
+        out[indices[i]] = i
+
+
+@kernel
+def positions_in(indices: Int64Array, wanted: Int64Array, threads: int) -> Int64Array:
+    """Where in the ascending `indices` each wanted one is."""
+    inverse, out = empty(indices[-1] + 1, np.int32), empty(len(wanted), np.int64)
+    _invert(plan(len(indices), threads), indices, inverse)
+    _take(plan(len(wanted), threads), inverse, wanted, out)
+    return out
 
 
 @parallel
@@ -111,3 +127,15 @@ def copy_segments(
         shift = starts[segment] - offsets[segment]
         for i in range(offsets[segment], offsets[segment + 1]):
             out[i] = values[i + shift]
+
+
+@parallel
+def _touch(block: Block, zeros: ByteArray) -> None:
+    for i in range(block.start, block.stop, _PAGE):
+        zeros[i] = 0
+
+
+@kernel
+def touch_pages(zeros: ByteArray, threads: int) -> None:
+    """Map new memory in order: at random, threads collide and pages are read before written."""
+    _touch(plan_for_work(len(zeros), len(zeros) // 512, threads), zeros)

@@ -87,23 +87,30 @@ def _live_slot(table: Table, key: int) -> int:
     return ABSENT
 
 
-@parallel
-def _find(block: Block, table: Table, keys: Int64Array, slots: Int64Array) -> int:
-    for i in range(block.start - PREFETCH_DISTANCE, block.stop):
-        if i + PREFETCH_DISTANCE < block.stop:
+@inline
+def find_range(table: Table, keys: Int64Array, slots: Int64Array, start: int, stop: int) -> int:
+    """Write the slots of `keys[start:stop]` to the same places, and count those found."""
+    for i in range(start - PREFETCH_DISTANCE, stop):
+        if i + PREFETCH_DISTANCE < stop:
             _prefetch_home(table.cells, keys[i + PREFETCH_DISTANCE])
-        if i >= block.start:
+        if i >= start:
             slots[i] = _likely_slot(table.cells, keys[i])
     found = 0
-    for i in range(block.start, block.stop):
-        ahead = slots[min(i + PREFETCH_DISTANCE, block.stop - 1)]
-        prefetch(table.keys, ahead)
-        prefetch(table.tags, ahead)
-        slot = slots[i]
-        if slot != ABSENT and (table.keys[slot] != keys[i] or table.tags[slot] == DEAD):
-            slots[i] = _live_slot(table, keys[i])
-        found += slots[i] != ABSENT
+    for i in range(start - PREFETCH_DISTANCE, stop):
+        if i + PREFETCH_DISTANCE < stop:
+            prefetch(table.keys, slots[i + PREFETCH_DISTANCE])
+            prefetch(table.tags, slots[i + PREFETCH_DISTANCE])
+        if i >= start:
+            slot = slots[i]
+            if slot != ABSENT and (table.keys[slot] != keys[i] or table.tags[slot] == DEAD):
+                slots[i] = _live_slot(table, keys[i])
+            found += slots[i] != ABSENT
     return found
+
+
+@parallel
+def _find(block: Block, table: Table, keys: Int64Array, slots: Int64Array) -> int:
+    return find_range(table, keys, slots, block.start, block.stop)
 
 
 @kernel

@@ -22,7 +22,7 @@ NO_LIST = -1
 
 _FIRST_CAPACITY = 4
 # Lists go to a thread in runs of 2**4, so that few cache lines of headers have two writers.
-_RUN_BITS = 4
+_RUN_BITS = 8
 _VALUE_BITS = (1 << 32) - 1
 
 

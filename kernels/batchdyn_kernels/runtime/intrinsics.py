@@ -21,20 +21,27 @@ def _address(context: Any, builder: Any, signature: Any, args: Any, checked: boo
     return builder.gep(array.data, [index])
 
 
-@intrinsic
-def prefetch(typing: Any, array: Any, index: Any) -> Any:
-    """Start loading `array[index]`. Any index is harmless."""
+def _prefetch(for_writing: bool) -> Any:
+    """An intrinsic `(array, index)` that starts to load `array[index]`. Any index is harmless."""
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        address = _address(context, builder, signature, args, checked=False)
-        word = cgutils.int32_t
-        prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
-        for_reading, all_cache_levels, as_data = word(0), word(3), word(1)
-        pointer = builder.bitcast(address, cgutils.voidptr_t)
-        builder.call(function, [pointer, for_reading, all_cache_levels, as_data])
+    def define(typing: Any, array: Any, index: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+            address = _address(context, builder, signature, args, checked=False)
+            word = cgutils.int32_t
+            prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+            function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
+            all_cache_levels, as_data = word(3), word(1)
+            pointer = builder.bitcast(address, cgutils.voidptr_t)
+            builder.call(function, [pointer, word(int(for_writing)), all_cache_levels, as_data])
 
-    return types.void(array, index), generate
+        return types.void(array, index), generate
+
+    return intrinsic(define)
+
+
+prefetch = _prefetch(for_writing=False)
+# Also takes the line from the other cores, for which an atomic update would otherwise wait.
+prefetch_to_write = _prefetch(for_writing=True)
 
 
 def _atomic(operation: str) -> Any:

@@ -1,18 +1,20 @@
 """Moving edges into and out of the lists of cross edges and samples.
 
 A vertex's list for level 0 has the vertex's own number. All other lists are rare: a hash table
-gives their keys slots, and their numbers follow the vertices'.
+gives their keys slots, and their numbers follow the vertices'. Lists hold edges, except that those
+of level 0 in a graph hold each edge's other end.
 """
 
 import numpy as np
 
-from batchdyn_kernels.arrays import BoolArray, Int8Array, Int64Array
+from batchdyn_kernels.arrays import BoolArray, Int8Array, Int32Array, Int64Array
 from batchdyn_kernels.graph.incidence import (
     Incidence,
     look_ahead,
     pins,
     plan_edges,
 )
+from batchdyn_kernels.graph.pairs import NO_EDGE, pair_key
 from batchdyn_kernels.matching.leveled.matches import top_level
 from batchdyn_kernels.matching.leveled.state import (
     GROUND,
@@ -24,12 +26,12 @@ from batchdyn_kernels.matching.leveled.state import (
     State,
     list_key,
 )
-from batchdyn_kernels.primitives.hash_table import ABSENT
+from batchdyn_kernels.primitives.hash_table import ABSENT, Table, find_range
 from batchdyn_kernels.primitives.lists import NO_LIST, entry_for
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
-from batchdyn_kernels.runtime.jit import kernel
+from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_streaming
 
@@ -54,6 +56,13 @@ def _tag_levels(
     ground_pins[block.number], upper_pins[block.number] = ground, upper
 
 
+@inline
+def _ground_value(offsets: Int64Array | None, vertices: Int32Array, edge: int, pin: int) -> int:
+    if offsets is None:
+        return vertices[pin ^ 1]
+    return edge
+
+
 @parallel
 def _list_cross_pins(
     block: Block,
@@ -69,7 +78,8 @@ def _list_cross_pins(
         level = tags[edge]
         if level == GROUND:
             for pin in pins(graph, edge):
-                entries[ground] = entry_for(graph.vertices[pin], edge)
+                listed = _ground_value(graph.offsets, graph.vertices, edge, pin)
+                entries[ground] = entry_for(graph.vertices[pin], listed)
                 ground += 1
         elif level < MATCHED:
             for pin in pins(graph, edge):
@@ -181,6 +191,34 @@ def cross_list_keys(
 
 
 @parallel
+def _find_pairs(
+    block: Block,
+    table: Table,
+    keys: Int64Array,
+    values: Int64Array,
+    sources: Int64Array,
+    pairs: Int64Array,
+    slots: Int64Array,
+) -> None:
+    for i in range(block.start, block.stop):
+        key = keys[sources[i]]
+        pairs[i] = pair_key(key >> TAG_BITS, values[i]) if key & TAG_MASK == GROUND else NO_EDGE
+    find_range(table, pairs, slots, block.start, block.stop)
+    for i in range(block.start, block.stop):
+        if pairs[i] != NO_EDGE:
+            values[i] = slots[i]
+
+
+@kernel
+def neighbours_to_edges(
+    table: Table, keys: Int64Array, values: Int64Array, sources: Int64Array, threads: int
+) -> None:
+    """In a graph, make each value from the list `keys[source]` an edge, or `ABSENT`."""
+    pairs, slots = empty(len(values), np.int64), empty(len(values), np.int64)
+    _find_pairs(plan(len(values), threads), table, keys, values, sources, pairs, slots)
+
+
+@parallel
 def _flag_current(
     block: Block,
     tags: Int8Array,
@@ -191,7 +229,7 @@ def _flag_current(
 ) -> None:
     for i in range(block.start, block.stop):
         prefetch(tags, edges[min(i + PREFETCH_DISTANCE, block.stop - 1)])
-        flags[i] = tags[edges[i]] == keys[sources[i]] & TAG_MASK
+        flags[i] = edges[i] != ABSENT and tags[edges[i]] == keys[sources[i]] & TAG_MASK
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.graph.incidence import Incidence, first_pin, pins
-from batchdyn_kernels.matching.leveled.matches import remove_match
+from batchdyn_kernels.matching.leveled.matches import free_edges, remove_match
 from batchdyn_kernels.matching.leveled.state import GROUND, Matches, State
 from batchdyn_kernels.primitives.lists import Lists
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
@@ -25,13 +25,20 @@ _ENTRIES_PER_LINE = 16
 
 
 @inline
-def _look_ahead(graph: Incidence, state: State, lists: Lists, edges: Int64Array, i: int) -> None:
+def prefetch_headers(
+    graph: Incidence, state: State, lists: Lists, edges: Int64Array, i: int
+) -> None:
     last = len(edges) - 1
-    prefetch(graph.vertices, first_pin(graph.offsets, edges[min(i + 3 * _STAGE, last)]))
+    prefetch(graph.vertices, first_pin(graph.offsets, edges[min(i + 4 * _STAGE, last)]))
     for pin in pins(graph, edges[min(i + 2 * _STAGE, last)]):
         prefetch(lists.headers, graph.vertices[pin])
         prefetch(state.match_of, graph.vertices[pin])
-    for pin in pins(graph, edges[min(i + _STAGE, last)]):
+        prefetch(state.level_of, graph.vertices[pin])
+
+
+@inline
+def prefetch_lists(graph: Incidence, lists: Lists, edges: Int64Array, i: int) -> None:
+    for pin in pins(graph, edges[min(i + _STAGE, len(edges) - 1)]):
         header = lists.headers[graph.vertices[pin]]
         prefetch(lists.arena, header.start)
         prefetch(lists.arena, header.start + min(header.length - 1, _ENTRIES_PER_LINE))
@@ -78,7 +85,8 @@ def _weigh(
 ) -> int:
     total = remaining = 0
     for i in range(block.start, block.stop):
-        _look_ahead(graph, state, lists, matches.edges, i)
+        prefetch_headers(graph, state, lists, matches.edges, i)
+        prefetch_lists(graph, lists, matches.edges, i)
         owned = heavy
         if matches.levels[i] == GROUND:
             owned = _count_owned(graph, state, lists, matches.edges[i], heavy)
@@ -102,7 +110,7 @@ def _release(
 ) -> None:
     written = offsets[block.number]
     for i in range(block.start, block.stop):
-        _look_ahead(graph, state, lists, edges, i)
+        prefetch_lists(graph, lists, edges, i)
         if left[i]:
             continue
         for pin in pins(graph, edges[i]):
@@ -124,14 +132,15 @@ def remove_ground_matches(
     heavy: int,
     work: int,
     threads: int,
-) -> tuple[Int64Array, BoolArray, int]:
+) -> tuple[Int64Array, BoolArray, int, int]:
     """Remove the matches of level 0 that own fewer than `heavy` edges, at about `work` in all.
 
-    Return the edges that they owned, flags for the matches that are left, and their number.
+    Return their edges that are now free, flags for the matches that are left, the number of those,
+    and the number of entries scanned.
     """
     loop = plan_for_work(len(matches.edges), work, threads)
     left, offsets = empty(loop.size, np.bool_), empty(loop.blocks, np.int64)
     remaining = _weigh(loop, graph, state, lists, matches, heavy, left, offsets)
     owned = empty(sizes_to_offsets(offsets), np.int64)
     _release(loop, graph, state, lists, matches.edges, left, offsets, owned)
-    return owned, left, remaining
+    return free_edges(graph, state, owned, threads), left, remaining, len(owned)

@@ -3,7 +3,14 @@
 import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Int8Array, Int32Array, Int64Array
-from batchdyn_kernels.graph.incidence import Incidence, first_pin, look_ahead, pins, plan_edges
+from batchdyn_kernels.graph.incidence import (
+    Incidence,
+    first_pin,
+    look_ahead,
+    look_ahead_to_write,
+    pins,
+    plan_edges,
+)
 from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.matching.greedy import match_in_order
 from batchdyn_kernels.matching.leveled.state import (
@@ -50,7 +57,7 @@ def top_level(graph: Incidence, state: State, edge: int) -> int:
 @parallel
 def _make_matches(block: Block, graph: Incidence, state: State, matches: Matches) -> None:
     for i in range(block.start, block.stop):
-        look_ahead(graph, matches.edges, i, state.match_of)
+        look_ahead_to_write(graph, matches.edges, i, state.match_of)
         _make_match(graph, state, matches.edges[i], matches.levels[i])
 
 
