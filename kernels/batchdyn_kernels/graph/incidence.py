@@ -142,9 +142,8 @@ def list_pins(graph: Incidence, edges: Int64Array, threads: int) -> tuple[Int64A
 
 @parallel
 def _narrow(block: Block, vertices: Int64Array, out: Int32Array) -> None:
-    read, written = vertices[block.start : block.stop], out[block.start : block.stop]
-    for i in range(len(read)):
-        written[i] = read[i]
+    for i in range(block.start, block.stop):
+        out[i] = vertices[i]
 
 
 @kernel

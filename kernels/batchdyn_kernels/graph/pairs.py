@@ -19,12 +19,11 @@ def pair_key(one: int, other: int) -> int:
 
 @parallel
 def _encode(block: Block, ends: Int64Array, vertex_count: int, keys: Int64Array) -> int:
-    read, written = ends[2 * block.start : 2 * block.stop], keys[block.start : block.stop]
     valid = 0
-    for i in range(len(written)):
-        low, high = min(read[2 * i], read[2 * i + 1]), max(read[2 * i], read[2 * i + 1])
+    for i in range(block.start, block.stop):
+        low, high = min(ends[2 * i], ends[2 * i + 1]), max(ends[2 * i], ends[2 * i + 1])
         is_edge = (low >= 0) & (low != high) & (high < vertex_count)
-        written[i] = pair_key(low, high) if is_edge else NO_EDGE
+        keys[i] = pair_key(low, high) if is_edge else NO_EDGE
         valid += is_edge
     return valid
 

@@ -98,13 +98,12 @@ def _assign(
     table: Int32Array,
     bucket_of: UInt16Array,
 ) -> None:
-    mine, buckets = keys[block.start : block.stop], bucket_of[block.start : block.stop]
-    for i in range(len(mine)):
-        buckets[i] = below(mix(mine[i]), light)
+    for i in range(block.start, block.stop):
+        bucket_of[i] = below(mix(keys[i]), light)
     if len(heavy):
-        for i in range(len(mine)):
-            number = table[_probe(table, len(table) - 1, heavy, mine[i])]
-            buckets[i] = buckets[i] if number == _VACANT else light + number
+        for i in range(block.start, block.stop):
+            number = table[_probe(table, len(table) - 1, heavy, keys[i])]
+            bucket_of[i] = bucket_of[i] if number == _VACANT else light + number
 
 
 @subroutine

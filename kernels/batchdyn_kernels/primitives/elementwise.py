@@ -14,10 +14,8 @@ _PAGE = 4096
 
 @parallel
 def _count_up(block: Block, start: int, out: Int64Array) -> None:
-    # Indexing slices from zero lets the compiler vectorise the loops of this file.
-    part = out[block.start : block.stop]
-    for i in range(len(part)):
-        part[i] = start + block.start + i
+    for i in range(block.start, block.stop):
+        out[i] = start + i
 
 
 @kernel
@@ -71,9 +69,8 @@ def positions_in(indices: Int64Array, wanted: Int64Array, threads: int) -> Int64
 
 @parallel
 def _compare(block: Block, values: Array, other: int, flags: BoolArray) -> None:
-    read, written = values[block.start : block.stop], flags[block.start : block.stop]
-    for i in range(len(read)):
-        written[i] = read[i] != other
+    for i in range(block.start, block.stop):
+        flags[i] = values[i] != other
 
 
 @kernel
@@ -87,9 +84,8 @@ def differs(values: Array, other: int, threads: int) -> BoolArray:
 
 @parallel
 def _copy(block: Block, source: ByteArray, target: ByteArray) -> None:
-    read, written = source[block.start : block.stop], target[block.start : block.stop]
-    for i in range(len(read)):
-        written[i] = read[i]
+    for i in range(block.start, block.stop):
+        target[i] = source[i]
 
 
 @kernel
@@ -100,10 +96,9 @@ def copy_bytes(source: ByteArray, target: ByteArray, threads: int) -> None:
 
 @parallel
 def _find_bounds(block: Block, values: Int64Array, least: Int64Array) -> None:
-    part = values[block.start : block.stop]
     low, high = _LARGEST, ~_LARGEST
-    for i in range(len(part)):
-        low, high = min(low, part[i]), max(high, part[i])
+    for i in range(block.start, block.stop):
+        low, high = min(low, values[i]), max(high, values[i])
     atomic_min(least, 0, low)
     atomic_min(least, 1, ~high)
 

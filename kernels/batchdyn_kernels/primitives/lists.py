@@ -21,7 +21,9 @@ HEADER = np.dtype([("start", np.int64), ("length", np.int32), ("capacity", np.in
 NO_LIST = -1
 
 _FIRST_CAPACITY = 4
-# Lists go to a thread in runs of 2**4, so that few cache lines of headers have two writers.
+# A whole cache line: a block of 8 would save little and be left behind soon.
+_SECOND_CAPACITY = 16
+# Lists go to a thread in runs of 2**8, a page of headers, so that threads share few cache lines.
 _RUN_BITS = 8
 _VALUE_BITS = (1 << 32) - 1
 
@@ -53,7 +55,9 @@ def _list_in(entry: int) -> int:
 
 @inline
 def _capacity_for(length: int) -> int:
-    spread = max(length, _FIRST_CAPACITY) - 1
+    if length <= _FIRST_CAPACITY:
+        return _FIRST_CAPACITY
+    spread = max(length, _SECOND_CAPACITY) - 1
     for shift in (1, 2, 4, 8, 16):
         spread |= spread >> shift
     return min(spread + 1, (1 << 31) - 1)
@@ -68,9 +72,8 @@ def _look_ahead(lists: Lists, entries: Int64Array, i: int, last: int, to_end: bo
 
 @parallel
 def _choose_buckets(block: Block, entries: Int64Array, buckets: int, out: UInt16Array) -> None:
-    read, written = entries[block.start : block.stop], out[block.start : block.stop]
-    for i in range(len(read)):
-        written[i] = below(mix(_list_in(read[i]) >> _RUN_BITS), buckets)
+    for i in range(block.start, block.stop):
+        out[i] = below(mix(_list_in(entries[i]) >> _RUN_BITS), buckets)
 
 
 @parallel

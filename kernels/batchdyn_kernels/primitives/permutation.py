@@ -22,9 +22,8 @@ def shuffle_serially(values: Int64Array, start: int, stop: int, seed: int) -> No
 @parallel
 def _deal(block: Block, seed: int, buckets: int, bucket_of: UInt16Array) -> None:
     stream = mix(~seed)
-    mine = bucket_of[block.start : block.stop]
-    for i in range(len(mine)):
-        mine[i] = below(mix(stream + block.start + i), buckets)
+    for i in range(block.start, block.stop):
+        bucket_of[i] = below(mix(stream + i), buckets)
 
 
 @parallel

@@ -19,10 +19,9 @@ def sizes_to_offsets(sizes: Array) -> int:
 
 @parallel
 def sum_blocks(block: Block, values: Array, totals: Array) -> None:
-    part = values[block.start : block.stop]
     total = 0
-    for i in range(len(part)):
-        total += part[i]
+    for i in range(block.start, block.stop):
+        total += values[i]
     totals[block.number] = total
 
 

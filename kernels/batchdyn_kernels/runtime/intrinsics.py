@@ -8,7 +8,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 # Far enough ahead to hide a miss to memory.
-PREFETCH_DISTANCE = 16
+PREFETCH_DISTANCE = 48
 
 
 def _address(context: Any, builder: Any, signature: Any, args: Any, checked: bool = True) -> Any:
@@ -30,9 +30,10 @@ def _prefetch(for_writing: bool) -> Any:
             word = cgutils.int32_t
             prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
             function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
-            all_cache_levels, as_data = word(3), word(1)
+            # The second-level cache can wait for more misses at once than the first.
+            to_second_level, as_data = word(2), word(1)
             pointer = builder.bitcast(address, cgutils.voidptr_t)
-            builder.call(function, [pointer, word(int(for_writing)), all_cache_levels, as_data])
+            builder.call(function, [pointer, word(int(for_writing)), to_second_level, as_data])
 
         return types.void(array, index), generate
 

@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 import numba
 
 from batchdyn_kernels.runtime.cache import cache_for
+from batchdyn_kernels.runtime.indexing import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": KernelCompiler}
 
 
 def kernel(function: Function) -> Function:

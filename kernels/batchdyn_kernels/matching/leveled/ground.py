@@ -20,7 +20,7 @@ from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work
 # Lists this many times as long as a light match's are not worth sweeping first.
 _STALE_ALLOWANCE = 4
 # Matches between the stages of prefetching. Each match is several misses.
-_STAGE = 4
+_STAGE = 12
 _ENTRIES_PER_LINE = 16
 
 
@@ -52,8 +52,8 @@ def _sweep(lists: Lists, tags: Int8Array, vertex: int) -> int:
     kept = 0
     for i in range(len(entries)):
         edge = entries[i]
-        entries[np.uint64(kept)] = edge
-        kept += tags[np.uint32(edge)] == GROUND
+        entries[kept] = edge
+        kept += tags[edge] == GROUND
     header.length = kept
     return kept
 
@@ -118,7 +118,7 @@ def _release(
                 header = lists.headers[graph.vertices[pin]]
                 entries = lists.arena[header.start : header.start + header.length]
                 for position in range(len(entries)):
-                    owned[np.uint64(written + position)] = entries[position]
+                    owned[written + position] = entries[position]
                 written += len(entries)
         remove_match(graph, state, edges[i])
 

@@ -70,9 +70,9 @@ def _scan(state: State, lists: Lists, vertex: int, places: Int64Array, count: in
     kept = 0
     # Without a branch, the misses of `level_of` overlap.
     for i in range(len(entries)):
-        entries[np.uint64(kept)] = neighbour = entries[i]
-        places[np.uint64(count)] = vertex << 32 | kept
-        count += (state.level_of[np.uint32(neighbour)] == NO_LEVEL) & (neighbour != vertex)
+        entries[kept] = neighbour = entries[i]
+        places[count] = vertex << 32 | kept
+        count += (state.level_of[neighbour] == NO_LEVEL) & (neighbour != vertex)
         kept += neighbour != vertex
     header.length = kept
     return count
