@@ -1,8 +1,22 @@
 """Graph solutions that stay up to date while edges come and go in batches."""
 
+from batchdyn import primitives
 from batchdyn._core.changes import Changes
 from batchdyn._core.errors import BatchDynError, InputError, InputTypeError, VerificationError
 from batchdyn._core.ragged import Ragged
-from batchdyn.matching import DynamicHypergraphMatching, DynamicMatching
+from batchdyn.matching import DynamicHypergraphMatching, DynamicMatching, maximal_matching
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "BatchDynError",
+    "Changes",
+    "DynamicHypergraphMatching",
+    "DynamicMatching",
+    "InputError",
+    "InputTypeError",
+    "Ragged",
+    "VerificationError",
+    "maximal_matching",
+    "primitives",
+]

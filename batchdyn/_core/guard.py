@@ -1,6 +1,7 @@
 """Keeps other threads and Ctrl-C out of an object while it is in the middle of a call."""
 
-import signal
+# `signal` wraps this module in conversions to enums, which take a fifth of a small batch's time.
+import _signal as signal  # type: ignore[import-not-found]
 import threading
 from types import FrameType
 

@@ -179,3 +179,42 @@ def read_hyperedges(edges: Any, name: str) -> FlatRows:
         return f"{name}, row {np.searchsorted(offsets, index, 'right') - 1}"
 
     return FlatRows(offsets, Flat(labels, where))
+
+
+def read_either_kind(edges: Any, hypergraph: bool | None) -> Flat | FlatRows:
+    """A graph's pairs or a hypergraph's rows. Unless told which, go by the shape."""
+    if hypergraph is None:
+        if is_sparse(edges):
+            hypergraph = edges.shape[0] != edges.shape[-1]
+        elif isinstance(edges, Ragged):
+            hypergraph = True
+        elif _holds_rows(edges := _as_table(edges)):
+            edges = _as_rows(edges, "edges", "row")
+            hypergraph = bool(set(map(len, edges)) - {2})
+        else:
+            hypergraph = edges.ndim == 2 and edges.shape[1] != 2
+    if edges is None:
+        raise InputTypeError("edges: expected edges, not None")
+    return read_hyperedges(edges, "edges") if hypergraph else read_pairs(edges, "edges")
+
+
+def read_vector(values: Any, name: str, kinds: str, expected: str) -> Array:
+    """A flat array whose dtype is of one of NumPy's `kinds`."""
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise InputError(f"{name} must be a flat sequence of {expected}") from error
+    if array.ndim != 1:
+        raise InputError(f"{name} must be flat, not of shape {array.shape}")
+    if array.dtype.kind in kinds:
+        return array
+    if len(array):
+        raise InputTypeError(f"{name} must be {expected}, not {array.dtype}")
+    return np.empty(0, np.int64)
+
+
+def read_integers(values: Any, name: str) -> Int64Array:
+    array = read_vector(values, name, "iu", "integers")
+    if array.dtype.kind == "u" and array.max(initial=0) >= 1 << 63:
+        raise InputError(f"{name}, row {array.argmax()}: {array.max()} does not fit in int64")
+    return for_kernels(array)

@@ -26,7 +26,7 @@ class KeyTable:
     def __init__(self, team: Team) -> None:
         self._team = team
         self.arrays = Table(np.zeros(1, np.int64), NO_INTEGERS, np.empty(0, np.int8))
-        self._capacity = 0
+        self.capacity = 0
         self.used = 0
         self.live = 0
 
@@ -37,7 +37,7 @@ class KeyTable:
 
     def reserve(self, extra: int) -> None:
         needed, threads = self.used + extra, self._team.size
-        if needed <= self._capacity:
+        if needed <= self.capacity:
             return
         if needed > MAX_SLOTS:
             raise MemoryError(f"a table holds at most {MAX_SLOTS:,} keys")
@@ -48,7 +48,7 @@ class KeyTable:
             tags = grown(tags[: self.used], GENEROUS_GROWTH * needed, threads)
         cells = zeros(int(capacity * _CELLS_PER_SLOT) + 1, np.int64, threads)
         hash_table.rehash(old_cells, cells, threads)
-        self.arrays, self._capacity = Table(cells, keys, tags), capacity
+        self.arrays, self.capacity = Table(cells, keys, tags), capacity
 
     def drop_cells(self) -> None:
         """Save memory once only the keys and tags are still needed, by slot."""

@@ -31,14 +31,11 @@ class ListStore:
     def append(self, entries: Int64Array) -> None:
         """Append each `entry_for(list, value)`, in order."""
         threads, used = self._team.size, self._arena_used
-        overflow, room = lists.append(self.arrays, entries, threads)
-        if not room:
-            return
-        headers, arena = self.arrays
-        if used + room > len(arena):
-            arena = grown(arena[:used], GENEROUS_GROWTH * (used + room), threads)
-            self.arrays = Lists(headers, arena)
-        lists.relocate(self.arrays, overflow, used, threads)
+        room, unfinished = lists.append(self.arrays, entries, used, threads)
+        if unfinished is not None:
+            arena = grown(self.arrays.arena[:used], GENEROUS_GROWTH * (used + room), threads)
+            self.arrays = self.arrays._replace(arena=arena)
+            lists.relocate(self.arrays, unfinished, used, threads)
         self._arena_used += room
 
     def gather(self, numbers: Int64Array, clear: bool) -> tuple[Int64Array, Int64Array]:

@@ -2,5 +2,6 @@
 
 from batchdyn.matching._graph import DynamicMatching
 from batchdyn.matching._hypergraph import DynamicHypergraphMatching
+from batchdyn.matching._static import maximal_matching
 
-__all__ = ["DynamicHypergraphMatching", "DynamicMatching"]
+__all__ = ["DynamicHypergraphMatching", "DynamicMatching", "maximal_matching"]

@@ -80,7 +80,7 @@ class MatchingBase(ABC, Generic[Store]):
                 algorithm.insert(inserted)
             added, removed = self._net_effect(*algorithm.take_log())
             ignored = updates - len(deleted) - len(inserted)
-            changes = Changes(self._describe(added), self._describe(removed), ignored)
+            changes = Changes(added, removed, ignored)
             self._size += len(added) - len(removed)
             self._batches += 1
             self._deletions += len(deleted)
@@ -92,11 +92,11 @@ class MatchingBase(ABC, Generic[Store]):
                 self._forget_unused_labels()
         return changes
 
-    def _net_effect(
-        self, made: list[Int64Array], lost: list[Int64Array]
-    ) -> tuple[Int64Array, Int64Array]:
-        log = np.concatenate([NO_INTEGERS, *made, *lost])
-        return net_effect(self._store.table.arrays.keys, log, sum(map(len, made)), self._team.size)
+    def _net_effect(self, made: list[Int64Array], lost: list[Int64Array]) -> tuple[Array, Array]:
+        log, names = np.concatenate([NO_INTEGERS, *made, *lost]), self._store.table.arrays.keys
+        keys, added = net_effect(names, log, sum(map(len, made)), self._team.size)
+        edges = self._describe(keys)
+        return edges[:added], edges[added:]
 
     def _matched_slots(self) -> Int64Array:
         return matched_edges(self._store.graph, self._algorithm.match_of, self._team.size)

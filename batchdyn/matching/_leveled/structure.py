@@ -108,24 +108,19 @@ class Structure:
 
     def match_free(self, edges: Int64Array) -> None:
         """Match greedily, at level 0, those of the edges whose vertices are all free."""
-        self.counts.work += len(edges)
-        self._match(matching.free_edges(self.store.graph, self.state, edges, self._team.size))
-
-    def _match(self, free: Int64Array) -> None:
-        if not len(free):
-            return
         graph, state, threads = self.store.graph, self.state, self._team.size
-        if len(free) <= greedy.SERIAL_LIMIT:
-            winners, rounds = matching.match_serially(graph, state, free, self._seeds.draw()), 1
-        else:
-            order = shuffled(free, self._seeds.draw(), threads)
+        seed, limit = self._seeds.draw(), greedy.SERIAL_LIMIT
+        winners, free = matching.match_if_few(graph, state, edges, seed, limit, threads)
+        rounds = int(free > 0)
+        if free > limit:
+            order = shuffled(winners, seed, threads)
             # At free vertices `match_of` can serve as the claims, and is then in cache.
             won, rounds = greedy.greedy(graph, state.match_of, order, threads)
             winners = pack(order, won, threads)
             matching.make_matches(graph, state, Matches(winners, np.zeros_like(winners)), threads)
         self._made.append(winners)
         self.counts.greedy_rounds += rounds
-        self.counts.work += len(free)
+        self.counts.work += len(edges) + free
 
     def add_cross(self, edges: Int64Array) -> None:
         """Give each edge that is not matched to a match of the highest level that it touches."""
@@ -161,8 +156,9 @@ class Structure:
             outcome = remove_ground_pairs(*structure, store.table.arrays, *task)
         else:
             outcome = remove_ground_matches(*structure, *task)
-        free, left, remaining, scanned = outcome
-        self._match(free)
+        owned, left, remaining, scanned = outcome
+        if len(owned):
+            self.match_free(owned)
         self.counts.work += scanned
         self.counts.light_matches += count - remaining
         return self._select(matches, left) if remaining else _NO_MATCHES

@@ -26,24 +26,30 @@ def _sign(
 
 
 @parallel
-def _split(block: Block, sums: Int64Array, came: BoolArray, went: BoolArray) -> None:
+def _split(
+    block: Block, keys: Int64Array, sums: Int64Array, both: Int64Array, flags: BoolArray
+) -> int:
+    came = 0
     for i in range(block.start, block.stop):
-        came[i], went[i] = sums[i] > 0, sums[i] < 0
+        both[i] = both[len(keys) + i] = keys[i]
+        flags[i], flags[len(keys) + i] = sums[i] > 0, sums[i] < 0
+        came += sums[i] > 0
+    return came
 
 
 @kernel
 def net_effect(
     names: Int64Array, log: Int64Array, added: int, threads: int
-) -> tuple[Int64Array, Int64Array]:
-    """The names that came and those that went. `log` has `added` slots that came, then the rest.
+) -> tuple[Int64Array, int]:
+    """The names that came and then those that went, and how many came. `log` is alike, in slots.
 
     Names, not slots, cancel: an edge that is deleted and inserted again has a new slot.
     """
     keys, signs = empty(len(log), np.int64), empty(len(log), np.int64)
     _sign(plan(len(log), threads), names, log, added, keys, signs)
     if added == 0 or added == len(log):
-        return keys[:added], keys[added:]
+        return keys, added
     keys, sums = sum_by(keys, signs, threads)
-    came, went = empty(len(keys), np.bool_), empty(len(keys), np.bool_)
-    _split(plan_streaming(sums, threads), sums, came, went)
-    return pack(keys, came, threads), pack(keys, went, threads)
+    both, flags = empty(2 * len(keys), np.int64), empty(2 * len(keys), np.bool_)
+    came = _split(plan_streaming(sums, threads), keys, sums, both, flags)
+    return pack(both, flags, threads), came

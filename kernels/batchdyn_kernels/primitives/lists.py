@@ -98,20 +98,6 @@ def _append(block: Block, lists: Lists, overflow: Overflow) -> None:
         overflow.stops[bucket], overflow.room[bucket] = stop, room
 
 
-@kernel
-def append(lists: Lists, entries: Int64Array, threads: int) -> tuple[Overflow, int]:
-    """Append the entries that fit. Return the rest, and the arena that `relocate` needs for it."""
-    buckets = count_buckets(len(entries))
-    bucket_of = empty(len(entries), np.uint16)
-    _choose_buckets(plan(len(entries), threads), entries, buckets, bucket_of)
-    parts = partition(bucket_of, buckets, threads)
-    stops, room = empty(buckets, np.int64), empty(buckets + 1, np.int64)
-    overflow = Overflow(scatter(parts, entries), parts.offsets, stops, room)
-    room[buckets] = 0
-    _append(plan_for_work(buckets, len(entries), threads), lists, overflow)
-    return overflow, sizes_to_offsets(room)
-
-
 @parallel
 def _relocate(block: Block, lists: Lists, overflow: Overflow, used: int) -> None:
     for bucket in range(block.start, block.stop):
@@ -133,6 +119,30 @@ def _relocate(block: Block, lists: Lists, overflow: Overflow, used: int) -> None
 def relocate(lists: Lists, overflow: Overflow, used: int, threads: int) -> None:
     """Finish an `append`, moving the full lists to the arena from `used` on."""
     _relocate(plan_for_work(len(overflow.stops), overflow.room[-1], threads), lists, overflow, used)
+
+
+@kernel
+def append(
+    lists: Lists, entries: Int64Array, used: int, threads: int
+) -> tuple[int, Overflow | None]:
+    """Append the entries, moving full lists to the arena from `used` on. Return the room taken.
+
+    If the arena has less, also return what is left for `relocate` to do in a larger one.
+    """
+    buckets = count_buckets(len(entries))
+    bucket_of = empty(len(entries), np.uint16)
+    _choose_buckets(plan(len(entries), threads), entries, buckets, bucket_of)
+    parts = partition(bucket_of, buckets, threads)
+    stops, rooms = empty(buckets, np.int64), empty(buckets + 1, np.int64)
+    overflow = Overflow(scatter(parts, entries), parts.offsets, stops, rooms)
+    rooms[buckets] = 0
+    _append(plan_for_work(buckets, len(entries), threads), lists, overflow)
+    room, unfinished = sizes_to_offsets(rooms), None
+    if used + room > len(lists.arena):
+        unfinished = overflow
+    else:
+        relocate(lists, overflow, used, threads)
+    return room, unfinished
 
 
 @parallel

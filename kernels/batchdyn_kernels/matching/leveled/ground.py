@@ -8,7 +8,7 @@ import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.graph.incidence import Incidence, first_pin, pins
-from batchdyn_kernels.matching.leveled.matches import free_edges, remove_match
+from batchdyn_kernels.matching.leveled.matches import remove_match
 from batchdyn_kernels.matching.leveled.state import GROUND, Matches, State
 from batchdyn_kernels.primitives.lists import Lists
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
@@ -135,7 +135,7 @@ def remove_ground_matches(
 ) -> tuple[Int64Array, BoolArray, int, int]:
     """Remove the matches of level 0 that own fewer than `heavy` edges, at about `work` in all.
 
-    Return their edges that are now free, flags for the matches that are left, the number of those,
+    Return the edges that they owned, flags for the matches that are left, the number of those,
     and the number of entries scanned.
     """
     loop = plan_for_work(len(matches.edges), work, threads)
@@ -143,4 +143,4 @@ def remove_ground_matches(
     remaining = _weigh(loop, graph, state, lists, matches, heavy, left, offsets)
     owned = empty(sizes_to_offsets(offsets), np.int64)
     _release(loop, graph, state, lists, matches.edges, left, offsets, owned)
-    return free_edges(graph, state, owned, threads), left, remaining, len(owned)
+    return owned, left, remaining, len(owned)

@@ -128,7 +128,7 @@ def remove_ground_pairs(
     work: int,
     threads: int,
 ) -> tuple[Int64Array, BoolArray, int, int]:
-    """As `remove_ground_matches`, for a graph."""
+    """As `remove_ground_matches`, for a graph. Of the owned edges it returns only the free ones."""
     loop = plan_for_work(len(matches.edges), work, threads)
     left = empty(loop.size, np.bool_)
     starts, counts = np.zeros(loop.blocks + 1, np.int64), np.zeros(loop.blocks + 1, np.int64)

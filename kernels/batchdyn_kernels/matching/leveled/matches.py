@@ -23,7 +23,7 @@ from batchdyn_kernels.matching.leveled.state import (
 )
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.primitives.permutation import shuffle_serially
-from batchdyn_kernels.runtime.jit import inline, kernel
+from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_streaming
 
@@ -86,8 +86,8 @@ def _flag_free(
         flags[i] = top_level(graph, state, edges[i]) == NO_LEVEL
 
 
-@kernel
-def free_edges(graph: Incidence, state: State, edges: Int64Array, threads: int) -> Int64Array:
+@subroutine
+def _free_edges(graph: Incidence, state: State, edges: Int64Array, threads: int) -> Int64Array:
     """The edges whose vertices are all free."""
     flags = empty(len(edges), np.bool_)
     _flag_free(plan_edges(graph, len(edges), threads), graph, state, edges, flags)
@@ -95,8 +95,16 @@ def free_edges(graph: Incidence, state: State, edges: Int64Array, threads: int) 
 
 
 @kernel
-def match_serially(graph: Incidence, state: State, free: Int64Array, seed: int) -> Int64Array:
-    """Shuffle a few free edges in place, match them greedily at level 0, and return the winners."""
+def match_if_few(
+    graph: Incidence, state: State, edges: Int64Array, seed: int, limit: int, threads: int
+) -> tuple[Int64Array, int]:
+    """Count the free edges. Up to `limit`, match them at level 0 and return the winners.
+
+    Otherwise return them as they are. The order is that of `shuffled` with the same seed.
+    """
+    free = _free_edges(graph, state, edges, threads)
+    if len(free) > limit:
+        return free, len(free)
     shuffle_serially(free, np.int64(0), len(free), seed)  # type: ignore[arg-type]
     winners = 0
     for position in range(len(free)):
@@ -105,7 +113,7 @@ def match_serially(graph: Incidence, state: State, free: Int64Array, seed: int) 
             winners += 1
     for edge in free[:winners]:
         _make_match(graph, state, edge, np.int64(GROUND))  # type: ignore[arg-type]
-    return free[:winners]
+    return free[:winners], len(free)
 
 
 @parallel
