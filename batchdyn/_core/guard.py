@@ -32,13 +32,15 @@ class Guard:
 
 
 class _Changing:
-    """Holds Ctrl-C back until the batch is done, and remembers if it never was."""
+    """Holds a first Ctrl-C back until the batch is done, and remembers if it never was."""
 
     def __init__(self) -> None:
         self.failure: str | None = None
         self._interrupted = False
 
     def _hold_back(self, number: int, frame: FrameType | None) -> None:
+        if self._interrupted:
+            raise KeyboardInterrupt
         self._interrupted = True
 
     def __enter__(self) -> None:
@@ -53,6 +55,6 @@ class _Changing:
             self.failure = repr(error)
         if callable(self._handler):
             signal.signal(signal.SIGINT, self._handler)
-            if self._interrupted:
+            if self._interrupted and error is None:
                 self._interrupted = False
                 self._handler(signal.SIGINT, None)

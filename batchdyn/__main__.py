@@ -1,0 +1,6 @@
+"""`python -m batchdyn`"""
+
+from batchdyn.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="batchdyn")

@@ -1,0 +1,42 @@
+"""Streams of single updates to a graph, in pieces."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Int8Array, Int64Array
+
+DELETE, INSERT = 0, 1
+EXPIRE = 2  # a deletion that a window adds, and that is not counted as an update
+
+
+class Updates(NamedTuple):
+    kinds: Int8Array
+    edges: Int64Array  # of shape (k, 2)
+
+    @classmethod
+    def joined(cls, pieces: list[Self]) -> Self:
+        if len(pieces) == 1:
+            return pieces[0]
+        return cls(*map(np.concatenate, zip(*pieces, strict=True)))
+
+    def part(self, start: int, stop: int | None = None) -> Self:
+        return type(self)(self.kinds[start:stop], self.edges[start:stop])
+
+
+def in_batches(pieces: Iterable[Updates], size: int) -> Iterator[Updates]:
+    """Cut a stream anew after every `size` updates. Expiries stay with the update after them."""
+    waiting: list[Updates] = []
+    missing = size
+    for piece in pieces:
+        stops = np.flatnonzero(piece.kinds != EXPIRE) + 1
+        start = 0
+        for stop in stops[missing - 1 :: size].tolist():
+            yield Updates.joined([*waiting, piece.part(start, stop)])
+            waiting, start = [], stop
+        if start < len(piece.kinds):
+            waiting.append(piece.part(start))
+        missing = (missing - len(stops) - 1) % size + 1
+    if waiting:
+        yield Updates.joined(waiting)

@@ -1,0 +1,66 @@
+"""`batchdyn compile`"""
+
+import io
+import time
+
+import click
+import numpy as np
+
+from batchdyn import DynamicHypergraphMatching, DynamicMatching, maximal_matching, primitives
+from batchdyn.formats._graph_file import Hints
+from batchdyn.formats._reader import open_graph
+from batchdyn.formats._text import TextSource
+
+# Enough for the parallel paths.
+_SIZE = 1 << 14
+
+
+def _shapes() -> list[np.ndarray]:
+    """A path, whose order stalls the bidding, and a skewed graph with sparse ids, which settles."""
+    steps = np.arange(_SIZE)
+    skewed = (500 * np.random.default_rng(0).random((_SIZE, 2)) ** 3).astype(np.int64)
+    return [np.column_stack([steps, steps + 1]), skewed << 32]
+
+
+def _graphs() -> None:
+    for edges in _shapes():
+        matching = DynamicMatching(seed=0, heavy_factor=1)
+        matching.insert(edges)
+        matching.delete(np.repeat(matching.matching(), 2, axis=0))
+        matching.mates(matching.vertex_cover())
+        matching.delete(matching.edges()[_SIZE // 8 :])
+        matching.verify()
+        maximal_matching(edges, order=np.arange(_SIZE), return_samples=True)
+
+
+def _hypergraphs() -> None:
+    ids = np.arange(_SIZE)
+    for edges in _shapes():
+        matching = DynamicHypergraphMatching(seed=0, heavy_factor=1)
+        matching.insert(ids, edges)
+        matching.update(matching.matching(), (ids[::-2], edges[::-2]))
+        matching.delete(matching.ids()[_SIZE // 8 :])
+        matching.verify()
+        maximal_matching(edges, order=ids, return_samples=True, hypergraph=True)
+
+
+def _primitives_and_readers() -> None:
+    keys = primitives.random_permutation(_SIZE)
+    for values in (keys, keys / 2):
+        primitives.sum_by(keys, primitives.prefix_sum(values))
+    primitives.find_next(keys == 0)
+    list(open_graph(TextSource(io.BytesIO(b"1 2\n"), "example"), None, Hints()))
+
+
+@click.command("compile")
+def compile_kernels() -> None:
+    """Fill the compilation cache ahead of time."""
+    steps = {
+        "Graphs": _graphs,
+        "Hypergraphs": _hypergraphs,
+        "Primitives and readers": _primitives_and_readers,
+    }
+    for title, exercise in steps.items():
+        start = time.perf_counter()
+        exercise()
+        click.echo(f"{title}: ready after {time.perf_counter() - start:.1f} s")

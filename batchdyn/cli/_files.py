@@ -1,0 +1,66 @@
+"""The files that a command reads and writes."""
+
+import csv
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import combinations
+from pathlib import Path
+from typing import IO, Any
+
+import click
+
+from batchdyn.formats._text import TextSource
+
+STANDARD_STREAM = "-"
+
+
+@contextmanager
+def reading(path: str) -> Iterator[TextSource]:
+    with click.open_file(path, "rb") as stream:
+        yield TextSource(stream, "standard input" if path == STANDARD_STREAM else path)
+
+
+def check_distinct(source: str, targets: dict[str, str | None]) -> None:
+    """No file may be written twice, or over the input."""
+    paths = {name: path for name, path in targets.items() if path is not None}
+    if source != STANDARD_STREAM:
+        paths["FILE"] = source
+    for (one, path), (other, other_path) in combinations(paths.items(), 2):
+        if os.path.realpath(path) == os.path.realpath(other_path) and path != os.devnull:
+            place = "standard output" if path == STANDARD_STREAM else path
+            raise click.UsageError(f"{one} and {other} both use {place}.")
+
+
+@contextmanager
+def writing(path: str | None) -> Iterator[IO[str] | None]:
+    """Open a file early, to fail early, and replace an old one only once the new one is whole."""
+    if path is None or path == STANDARD_STREAM:
+        yield None if path is None else sys.stdout
+        return
+    if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
+        with open(path, "w", encoding="utf-8", newline="") as stream:
+            yield stream
+        return
+    target = Path(path).resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        stream = draft.open("w", encoding="utf-8", newline="")
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) from None
+    try:
+        with stream:
+            yield stream
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_edges(stream: IO[str], path: str, edges: Iterable[Iterable[Any]]) -> None:
+    """One a line, so that the file can be read again: as CSV if it is named so, else with tabs."""
+    is_csv = path.lower().endswith(".csv")
+    writer = csv.writer(stream, delimiter="," if is_csv else "\t", lineterminator="\n")
+    if is_csv:
+        writer.writerow(["source", "target"])
+    writer.writerows(edges)

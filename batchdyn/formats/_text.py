@@ -1,0 +1,123 @@
+"""A file or a pipe as chunks of whole UTF-8 lines, however it is compressed and encoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import stat
+import zlib
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import IO, Any
+
+from batchdyn._core.errors import InputError
+
+CHUNK_BYTES = 1 << 20
+MAX_LINE_BYTES = 1 << 28
+
+_DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_ENCODINGS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class _Counted(io.RawIOBase):
+    """Counts the bytes that are read, and fills each read even from a pipe."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        self.position = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._stream.read(len(buffer))
+        buffer[: len(data)] = data
+        self.position += len(data)
+        return len(data)
+
+
+class TextSource:
+    """`head` is the first chunk, for telling the format. `chunks()` starts with it, once."""
+
+    def __init__(self, stream: IO[bytes], name: str) -> None:
+        self.name = name
+        self.size = _size_of(stream)
+        self._counted = _Counted(stream)
+        self._rest = self._whole_lines()
+        self.head = next(self._rest, b"")
+
+    @property
+    def position(self) -> int:
+        return self._counted.position
+
+    def chunks(self) -> Iterator[bytes]:
+        return chain([self.head], self._rest)
+
+    def _blocks(self) -> Iterator[bytes]:
+        stream = io.BufferedReader(self._counted)
+        start = stream.peek(8)
+        if start.startswith(b"BZh"):
+            start = b"BZh9" + start[4:]  # the digit is its level
+        for magic, decompress in _DECOMPRESSORS.items():
+            if start.startswith(magic):
+                stream = decompress(stream)
+        try:
+            yield stream.read(max(CHUNK_BYTES, 4))  # at least a byte-order mark
+            yield from iter(lambda: stream.read(CHUNK_BYTES), b"")
+        except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+            raise InputError(f"{self.name}: cannot be read to its end: {error}") from error
+
+    def _utf8_blocks(self) -> Iterator[bytes]:
+        blocks = self._blocks()
+        first = next(blocks)
+        encoding = next((name for bom, name in _ENCODINGS.items() if first.startswith(bom)), None)
+        if encoding is None:
+            yield from chain([first.removeprefix(codecs.BOM_UTF8)], blocks)
+            return
+        try:
+            yield from map(str.encode, codecs.iterdecode(chain([first], blocks), encoding))
+        except UnicodeError as error:
+            raise InputError(f"{self.name}: is not valid {encoding} throughout") from error
+
+    def _whole_lines(self) -> Iterator[bytes]:
+        begun, after_return = bytearray(), False
+        for block in self._utf8_blocks():
+            if b"\0" in block:
+                raise InputError(
+                    f"{self.name}: holds zero bytes, so it is no text file."
+                    " Unpack an archive first, and save a spreadsheet as CSV in UTF-8"
+                )
+            if after_return:
+                block = block.removeprefix(b"\n")
+            after_return = block.endswith(b"\r")
+            if b"\r" in block:
+                block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            end = block.rfind(b"\n") + 1
+            if end and len(block) >= CHUNK_BYTES // 4:
+                yield bytes(begun) + block[:end]
+                begun = bytearray(block[end:])
+            else:
+                begun += block
+            if len(begun) > MAX_LINE_BYTES:
+                raise InputError(f"{self.name}: has a line of over {MAX_LINE_BYTES:,} bytes")
+        if begun:
+            yield bytes(begun if begun.endswith(b"\n") else begun + b"\n")
+
+
+def _size_of(stream: IO[bytes]) -> int | None:
+    try:
+        status = os.fstat(stream.fileno())
+    except OSError:
+        return None
+    return status.st_size if stat.S_ISREG(status.st_mode) else None

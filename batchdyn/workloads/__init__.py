@@ -1,0 +1,1 @@
+"""Update streams that are generated, or derived from others."""
