@@ -37,7 +37,7 @@ def _normalised(label: Any) -> Hashable:
         raise InputError(f"{label} is a missing value, not an id")
     if isinstance(label, numbers.Integral | np.bool_):
         return int(label)
-    if isinstance(label, float | np.floating) and not abs(label) < EXACT_FLOATS:
+    if isinstance(label, float | np.floating) and not abs(float(label)) < EXACT_FLOATS:
         raise InputError(f"the float {label} is too large to be an exact id; pass integers")
     if isinstance(label, numbers.Number):
         number: Any = label

@@ -1,10 +1,11 @@
 """Checks for the arguments that most functions take."""
 
-import operator
 import random
 import secrets
 from collections.abc import Mapping
 from typing import Any, TypeVar
+
+import numpy as np
 
 from batchdyn._core.errors import InputError, InputTypeError
 from batchdyn_kernels.runtime.threads import MAX_THREADS, Team
@@ -15,11 +16,11 @@ _SEED_BITS = 62
 
 
 def integer(value: Any, name: str, least: int | None = None) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or getattr(value, "ndim", 0):
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
         raise InputTypeError(f"{name} must be an integer, not {value!r}")
     if least is not None and value < least:
         raise InputError(f"{name} must be at least {least}, not {value}")
-    return operator.index(value)
+    return int(value)
 
 
 def choose(choices: Mapping[str, Choice], name: Any, what: str) -> Choice:

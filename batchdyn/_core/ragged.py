@@ -49,7 +49,7 @@ def _as_array(values: Any) -> Array:
         raise InputTypeError(f"a Ragged's values must be a sequence, not {type(values).__name__}")
     # NumPy alone would turn [1, "a"] into two strings, and tuples into rows.
     objects = np.fromiter(values, object)
-    if all(isinstance(value, int | np.integer) and abs(value) < 1 << 63 for value in objects):
+    if all(isinstance(value, int | np.integer) and abs(int(value)) < 1 << 63 for value in objects):
         return objects.astype(np.int64)
     return objects
 

@@ -10,7 +10,7 @@ from tqdm.contrib.logging import logging_redirect_tqdm
 
 
 class Stopwatch:
-    """`with stopwatch` sets `last` and adds to `total`. Loading and compiling kernels is left out."""
+    """`with stopwatch` sets `last` and adds to `total`. Loading kernels is left out."""
 
     def __init__(self) -> None:
         self.last = self.total = 0.0

@@ -130,7 +130,7 @@ class Names:
                 try:
                     self.names.append(text.decode())
                 except UnicodeError:
-                    field = fields.flat[texts.index(text)]
+                    field = int(fields.flat[texts.index(text)])
                     raise table.error_at(field, "is not UTF-8; save the file as that") from None
                 numbers[text] = len(numbers)
         return np.fromiter(map(numbers.__getitem__, texts), np.int64).reshape(fields.shape)

@@ -1,6 +1,7 @@
 """Names for the array types that kernels take. All are contiguous and writable."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,3 +15,6 @@ Int64Array = NDArray[np.int64]
 UInt16Array = NDArray[np.uint16]
 
 NO_INTEGERS: Int64Array = np.empty(0, np.int64)
+
+# Widens an integer in a kernel, and keeps Numba from compiling a callee again for a constant.
+int64 = cast(Callable[[Any], int], np.int64)

@@ -149,14 +149,16 @@ class Structure:
         count, store = len(matches.edges), self.store
         if not count:
             return matches
-        structure = store.graph, self.state, self.lists.lists.arrays
+        graph, lists, threads = store.graph, self.lists.lists.arrays, self._team.size
         work = count * (_STEPS_PER_MATCH + self.lists.entries // store.vertices.count)
-        task = matches, self._heavy, work, self._team.size
-        if store.graph.offsets is None:
-            outcome = remove_ground_pairs(*structure, store.table.arrays, *task)
+        if graph.offsets is None:
+            owned, left, remaining, scanned = remove_ground_pairs(
+                graph, self.state, lists, store.table.arrays, matches, self._heavy, work, threads
+            )
         else:
-            outcome = remove_ground_matches(*structure, *task)
-        owned, left, remaining, scanned = outcome
+            owned, left, remaining, scanned = remove_ground_matches(
+                graph, self.state, lists, matches, self._heavy, work, threads
+            )
         if len(owned):
             self.match_free(owned)
         self.counts.work += scanned

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Int64Array
+from batchdyn_kernels.arrays import Int64Array, int64
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
@@ -14,7 +14,7 @@ _LOW_BITS = (1 << 32) - 1
 
 @inline
 def pair_key(one: int, other: int) -> int:
-    return np.int64(max(one, other)) << 32 | min(one, other)  # type: ignore[return-value]
+    return int64(max(one, other)) << 32 | min(one, other)
 
 
 @parallel

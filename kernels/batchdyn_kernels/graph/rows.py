@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
+from batchdyn_kernels.arrays import Array, BoolArray, Int64Array, int64
 from batchdyn_kernels.graph.incidence import pin_offsets
 from batchdyn_kernels.primitives.elementwise import copy_segments, take
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum
@@ -41,7 +41,7 @@ def _heapsort(row: Int64Array) -> None:
         _sift_down(row, parent, len(row))
     for size in range(len(row) - 1, 0, -1):
         row[0], row[size] = row[size], row[0]
-        _sift_down(row, np.int64(0), size)  # type: ignore[arg-type]
+        _sift_down(row, int64(0), size)
 
 
 @inline

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from batchdyn_kernels.arrays import BoolArray, Int64Array
+from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 from batchdyn_kernels.runtime.intrinsics import atomic_min
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.parallel import GRAIN, Block, parallel, plan
 
 
 @inline
-def find_next_serially(flags: BoolArray, items: Int64Array | None, start: int, stop: int) -> int:
+def find_next_serially(flags: Array, items: Int64Array | None, start: int, stop: int) -> int:
     """The first i from `start` with `flags[items[i]]` (`flags[i]` without items), or `stop`."""
     for i in range(start, stop):
         if flags[i] if items is None else flags[items[i]]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, Int32Array, Int64Array, UInt16Array
+from batchdyn_kernels.arrays import Array, Int32Array, Int64Array, UInt16Array, int64
 from batchdyn_kernels.primitives.hashing import below, mix
 from batchdyn_kernels.primitives.partition import count_buckets, partition, scatter
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum, segment_of, sizes_to_offsets
@@ -45,7 +45,7 @@ class Overflow(NamedTuple):
 @inline
 def entry_for(list_id: int, value: int) -> int:
     """The request to append a value to a list, as one word."""
-    return np.int64(list_id) << 32 | value  # type: ignore[return-value]
+    return int64(list_id) << 32 | value
 
 
 @inline

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
+from batchdyn_kernels.arrays import Array, BoolArray, Int64Array, int64
 from batchdyn_kernels.primitives.buckets import (
     Buckets,
     bucket_by_hash,
@@ -87,7 +87,7 @@ def group_by(keys: Int64Array, values: Int64Array, threads: int) -> Groups:
     _group_buckets(loop, buckets, grouped, starts, counts)
     for heavy in range(buckets.light, len(offsets) - 1):
         starts[offsets[heavy]], counts[heavy] = offsets[heavy], 1
-    distinct, group_offsets = _collect(buckets, counts, starts, np.int64(1))
+    distinct, group_offsets = _collect(buckets, counts, starts, int64(1))
     group_offsets[-1] = len(keys)
     return Groups(distinct, group_offsets, grouped)
 
@@ -125,7 +125,7 @@ def sum_by(keys: Int64Array, values: Array, threads: int) -> tuple[Int64Array, A
         totals = empty(loop.blocks, values.dtype)
         sum_blocks(loop, sums[start:stop], totals)
         sums[start], counts[heavy] = sizes_to_offsets(totals), 1
-    return _collect(buckets, counts, sums, np.int64(0))
+    return _collect(buckets, counts, sums, int64(0))
 
 
 def count_by(keys: Int64Array, threads: int) -> tuple[Int64Array, Int64Array]:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numba
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 from batchdyn_kernels.runtime.threads import start_pool
 
@@ -41,8 +42,10 @@ class _KernelCache(caching.FunctionCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         # Cached code refers to the pool's symbols, and crashes if it is loaded before them.
         start_pool()
+        # Numba would first import all of its compiler, and SciPy. Loading needs only its runtime.
+        rtsys.initialize(context)
         try:
-            compiled = super().load_overload(signature, context)
+            compiled = self._load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
             compiled = None
             with suppress(OSError):

@@ -22,7 +22,7 @@ from numba import prange, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from batchdyn_kernels.arrays import Array, Int64Array
+from batchdyn_kernels.arrays import Array, Int64Array, int64
 from batchdyn_kernels.runtime.intrinsics import atomic_add
 from batchdyn_kernels.runtime.jit import inline, subroutine
 
@@ -109,7 +109,7 @@ def _work(task: int, frame: int, size: int, blocks: int, taken: Int64Array, work
 def _run_on_pool(task: int, frame: int, size: int, blocks: int, taken: Int64Array) -> int:
     total = 0
     for worker in prange(len(taken) // _LINE):
-        total += _work(task, frame, size, blocks, taken, np.int64(worker))  # type: ignore[arg-type]
+        total += _work(task, frame, size, blocks, taken, int64(worker))
     return total
 
 

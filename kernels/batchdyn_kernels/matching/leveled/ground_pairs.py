@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import BoolArray, Int64Array
+from batchdyn_kernels.arrays import BoolArray, Int64Array, int64
 from batchdyn_kernels.graph.incidence import Incidence, pins
 from batchdyn_kernels.graph.pairs import pair_key
 from batchdyn_kernels.matching.leveled.ground import prefetch_headers, prefetch_lists
@@ -101,7 +101,7 @@ def _find_free(
         for pin in pins(graph, edges[i]):
             # A stolen match has lost some of its vertices, and those are not free.
             if not left[i] and state.level_of[graph.vertices[pin]] == NO_LEVEL:
-                stop = _scan(state, lists, np.int64(graph.vertices[pin]), found.places, stop)
+                stop = _scan(state, lists, int64(graph.vertices[pin]), found.places, stop)
     for i in range(start, stop):
         vertex, index = _locate(lists, found.places[i])
         found.keys[i] = pair_key(vertex, lists.arena[index])

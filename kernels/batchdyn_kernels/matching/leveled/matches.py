@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchdyn_kernels.arrays import BoolArray, Int8Array, Int32Array, Int64Array
+from batchdyn_kernels.arrays import BoolArray, Int8Array, Int32Array, Int64Array, int64
 from batchdyn_kernels.graph.incidence import (
     Incidence,
     first_pin,
@@ -105,14 +105,14 @@ def match_if_few(
     free = _free_edges(graph, state, edges, threads)
     if len(free) > limit:
         return free, len(free)
-    shuffle_serially(free, np.int64(0), len(free), seed)  # type: ignore[arg-type]
+    shuffle_serially(free, int64(0), len(free), seed)
     winners = 0
     for position in range(len(free)):
         if match_in_order(graph, state.match_of, free[position], position):
             free[winners] = free[position]
             winners += 1
     for edge in free[:winners]:
-        _make_match(graph, state, edge, np.int64(GROUND))  # type: ignore[arg-type]
+        _make_match(graph, state, edge, int64(GROUND))
     return free[:winners], len(free)
 
 
