@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from batchdyn._core.errors import InputError, InputTypeError
-from batchdyn._core.labels import EXACT_FLOATS, Where
+from batchdyn._core.labels import Where, exact_limit
 from batchdyn._core.ragged import Ragged, check_ragged
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 
@@ -48,9 +48,10 @@ def _from_array(array: Array, name: str) -> Int64Array | list[Any]:
         return NO_INTEGERS
     if kind == "i" or (kind == "u" and array.max() < 1 << 63):
         return for_kernels(array).ravel()
-    if kind == "f" and (np.abs(array) < np.float64(EXACT_FLOATS)).all() and not (array % 1).any():
-        return for_kernels(array).ravel()
-    if kind in "ufOSTU":
+    if kind == "f":
+        is_whole = (np.abs(array) < exact_limit(array.dtype)).all() and not (array % 1).any()
+        return for_kernels(array).ravel() if is_whole else list(array.ravel())
+    if kind in "uOSTU":
         return array.ravel().tolist()
     raise InputTypeError(f"{name}: an array of {array.dtype} cannot hold ids")
 

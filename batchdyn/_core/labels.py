@@ -17,11 +17,15 @@ from batchdyn_kernels.primitives.elementwise import bounds
 UNKNOWN = -(1 << 63)  # the code of any name that has none of its own
 _RESERVED_STOP = UNKNOWN + (1 << 48)
 _INT64_STOP = 1 << 63
-# From here on a float no longer tells neighbouring integers apart.
-EXACT_FLOATS = 1 << 53
+_NEVER = 0  # above all reserved codes
 
 # Names the place of the i-th label of a batch, for an error.
 Where = Callable[[int], str]
+
+
+def exact_limit(float_type: Any) -> float:
+    """From here on, floats of this type no longer tell neighbouring integers apart."""
+    return 2.0 ** min(np.finfo(float_type).nmant + 1, 53)
 
 
 def _is_missing(label: Any) -> bool:
@@ -37,7 +41,7 @@ def _normalised(label: Any) -> Hashable:
         raise InputError(f"{label} is a missing value, not an id")
     if isinstance(label, numbers.Integral | np.bool_):
         return int(label)
-    if isinstance(label, float | np.floating) and not abs(float(label)) < EXACT_FLOATS:
+    if isinstance(label, float | np.floating) and not abs(float(label)) < exact_limit(type(label)):
         raise InputError(f"the float {label} is too large to be an exact id; pass integers")
     if isinstance(label, numbers.Number):
         number: Any = label
@@ -54,6 +58,7 @@ class _Codes(dict[Hashable, int]):
         self.names: dict[int, Hashable] = {}
         self.last = UNKNOWN
         self.adding = False
+        self.first_object = _NEVER  # the code of the first name that is no int64
 
     def __missing__(self, label: Any) -> int:
         if type(label) is not str:
@@ -64,6 +69,8 @@ class _Codes(dict[Hashable, int]):
             return UNKNOWN
         self[label] = self.last = self.last + 1
         self.names[self.last] = label
+        if self.first_object == _NEVER and not (type(label) is int and UNKNOWN <= label < 0):
+            self.first_object = self.last
         return self.last
 
 
@@ -75,7 +82,6 @@ class Labels:
 
     @property
     def has_names(self) -> bool:
-        """Whether a name has ever been added. From then on, results are arrays of objects."""
         return self._codes.last != UNKNOWN
 
     def encode(self, labels: Int64Array | list[Any], where: Where, add: bool) -> Int64Array:
@@ -97,13 +103,12 @@ class Labels:
             ) from None
 
     def decode(self, codes: Int64Array) -> Array:
+        """As int64 until a label that is none has been added, and as objects from then on."""
         if not self.has_names:
             return codes
         plain = codes.tolist()
-        return np.fromiter(map(self._codes.names.get, plain, plain), object, len(plain))
-
-    def label_of(self, code: int) -> Any:
-        return self._codes.names.get(code, code)
+        dtype = np.int64 if self._codes.first_object == _NEVER else object
+        return np.fromiter(map(self._codes.names.get, plain, plain), dtype, len(plain))
 
     def mark(self) -> int:
         return self._codes.last
@@ -113,11 +118,13 @@ class Labels:
         for code in range(mark + 1, self._codes.last + 1):
             del self._codes[self._codes.names.pop(code)]
         self._codes.last = mark
+        if self._codes.first_object > mark:
+            self._codes.first_object = _NEVER
 
     def keep_only(self, codes: Int64Array) -> None:
         """Forget the names that are no longer in use."""
         old, self._codes = self._codes, _Codes()
-        self._codes.last = old.last
+        self._codes.last, self._codes.first_object = old.last, old.first_object
         for code in codes[codes < _RESERVED_STOP].tolist():
             name = self._codes.names[code] = old.names[code]
             self._codes[name] = code

@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import stat
 import zlib
 from collections.abc import Callable, Iterator
@@ -17,6 +18,7 @@ from batchdyn._core.errors import InputError
 CHUNK_BYTES = 1 << 20
 MAX_LINE_BYTES = 1 << 28
 
+_DATA_LINE = re.compile(rb"^[ \t]*[^#%\s]", re.MULTILINE)
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh91AY": bz2.open,
@@ -48,14 +50,19 @@ class _Counted(io.RawIOBase):
 
 
 class TextSource:
-    """`head` is the first chunk, for telling the format. `chunks()` starts with it, once."""
+    """`head` reaches past any opening comments, for telling the format. `chunks()` starts with it, once."""
 
     def __init__(self, stream: IO[bytes], name: str) -> None:
         self.name = name
         self.size = _size_of(stream)
         self._counted = _Counted(stream)
         self._rest = self._whole_lines()
-        self.head = next(self._rest, b"")
+        opening = []
+        for chunk in self._rest:
+            opening.append(chunk)
+            if _DATA_LINE.search(chunk) or len(opening) * CHUNK_BYTES >= MAX_LINE_BYTES:
+                break
+        self.head = b"".join(opening)
 
     @property
     def position(self) -> int:

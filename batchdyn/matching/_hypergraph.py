@@ -1,10 +1,10 @@
 """The dynamic matching of a hypergraph."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 from batchdyn._core.changes import Changes
-from batchdyn._core.errors import InputError
+from batchdyn._core.errors import InputError, InputTypeError
 from batchdyn._core.hyperedge_batch import only_new, read_insertions
 from batchdyn._core.hyperedge_store import HyperedgeStore
 from batchdyn._core.inputs import Flat, read_labels
@@ -52,6 +52,8 @@ class DynamicHypergraphMatching(MatchingBase[HyperedgeStore]):
 
     def insert(self, ids: Any, edges: Any = None) -> Changes:
         """Insert a batch of edges: ids and each one's vertices, or one mapping between them."""
+        if edges is None and not isinstance(ids, Mapping):
+            raise InputTypeError("insert takes the ids and then the edges, or one mapping")
         return self.update(insert=ids if edges is None else (ids, edges))
 
     def delete(self, ids: Any) -> Changes:

@@ -1,0 +1,153 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+import batchdyn as bd
+from batchdyn.cli import _match
+from batchdyn.formats import _text
+from batchdyn.workloads import _window
+from oracles import assert_maximal
+
+PATH = "0 1\n1 2\n2 3\n"
+
+
+def one_by_one(updates, window):
+    """The graph after each update, and the number of updates that changed nothing."""
+    inserted_at, insertions, ignored, graphs = {}, 0, 0, []
+    for kind, u, v in updates:
+        edge = frozenset([u, v])
+        ignored += u == v or (edge in inserted_at) == kind
+        insertions += kind
+        if kind and u != v:
+            inserted_at[edge] = insertions
+        else:
+            inserted_at.pop(edge, None)
+        inserted_at = {e: at for e, at in inserted_at.items() if insertions - at < window}
+        graphs.append(set(inserted_at))
+    return graphs, ignored
+
+
+@pytest.mark.parametrize("batch_size", [1, 7, 1000])
+@pytest.mark.parametrize("window", [None, 1, 5, 40])
+def test_batches_leave_what_single_updates_leave(cli, tmp_path, monkeypatch, batch_size, window):
+    monkeypatch.setattr(_window, "_SHORTEST_PIECE", 11)
+    monkeypatch.setattr(_text, "CHUNK_BYTES", 100)
+    rng = np.random.default_rng(batch_size)
+    updates = np.column_stack([rng.random(300) < 0.7, rng.integers(0, 8, (300, 2))]).tolist()
+    text = "# 8 300\n" + "".join(f"{kind} {u} {v}\n" for kind, u, v in updates)
+    options = ["--batch-size", batch_size, *(["--window", window] if window else [])]
+    files = ["--output", tmp_path / "out", "--trace", tmp_path / "trace"]
+    report = json.loads(
+        cli("match", "-", "--json", "--verify", *options, *files, stdin=text).stdout
+    )
+
+    graphs, ignored = one_by_one(updates, window or 300)
+    assert (report["updates"], report["ignored"]) == (300, ignored)
+    assert (report["algorithm"], report["edges"]) == ("leveled", len(graphs[-1]))
+    rows = list(csv.DictReader((tmp_path / "trace").read_text().splitlines()))
+    ends = [*range(batch_size, 300, batch_size), 300]
+    assert [int(row["edges"]) for row in rows] == [len(graphs[end - 1]) for end in ends]
+    assert sum(int(row["added"]) - int(row["removed"]) for row in rows) == report["size"]
+    lines = (tmp_path / "out").read_text().splitlines()
+    matched = {frozenset(map(int, line.split())) for line in lines}
+    assert len(matched) == report["size"]
+    assert matched <= graphs[-1]
+    assert_maximal(matched, graphs[-1])
+
+
+def test_the_summary(cli):
+    result = cli("match", "-", "--verify", stdin="# note\nu,v\n1,2\n2,1\n")
+    assert (result.exit_code, result.stderr) == (0, "")
+    for part in ["1 comment line", "1 header line", "1 changed nothing", "not maximum", "verified"]:
+        assert part in result.stdout
+    assert "verified" not in cli("match", "-", stdin=PATH).stdout
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.txt"])
+def test_the_output_can_be_read_again(cli, tmp_path, name):
+    cli("match", "-", "-o", tmp_path / name, stdin='"Lee, A",Zoë B\n')
+    result = cli("match", tmp_path / name, "-o", "-")
+    assert result.stdout == "Lee, A\tZoë B\n"
+    assert "Matching" in result.stderr
+
+
+def test_the_seed_decides(cli):
+    text = "".join(f"{v} {v + 1}\n" for v in range(99))
+    first, same, other = (
+        cli("match", "-", "-o", "-", *options, stdin=text).stdout
+        for options in ([], ["--seed", 0, "--threads", 1], ["--seed", 1])
+    )
+    assert first == same != other
+
+
+def test_a_bad_file_leaves_an_old_output_alone(cli, tmp_path):
+    (tmp_path / "out").write_text("old")
+    result = cli("match", "-", "--json", "-o", tmp_path / "out", stdin=PATH + "4 five\n")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "standard input, line 4: 'five'" in result.stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["missing"], "does not exist"),
+        (["in", "--batch-size", 0], "--batch-size"),
+        (["in", "--algorithm", "best"], "leveled"),
+        (["in", "-o", "in"], "--output and FILE both use"),
+        (["in", "-o", "-", "--json"], "both use standard output"),
+        (["in", "--trace", "no/folder"], "no/folder: No such file"),
+    ],
+)
+def test_bad_usage(cli, tmp_path, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in").write_text(PATH)
+    result = cli("match", *arguments)
+    assert result.exit_code == 2
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(bd.VerificationError("broken"), 1), (KeyboardInterrupt(), 130)]
+)
+def test_exit_status(cli, monkeypatch, error, status):
+    def fail(_):
+        raise error
+
+    monkeypatch.setattr(_match.DynamicMatching, "verify", fail)
+    assert cli("match", "-", "--verify", stdin=PATH).exit_code == status
+
+
+def test_huge_counts_are_no_trouble(cli):
+    huge = ["--batch-size", 10**30, "--window", 10**30, "--threads", 10**30, "--seed", -(10**30)]
+    assert json.loads(cli("match", "-", "--json", *huge, stdin=PATH).stdout)["edges"] == 3
+
+
+@pytest.mark.parametrize(("updates", "batch_size"), [(1, 5), (1000, 1), (30_001, 1000)])
+def test_demo(cli, updates, batch_size):
+    report = json.loads(
+        cli("demo", "--updates", updates, "--batch-size", batch_size, "--json").stdout
+    )
+    assert (report["updates"], report["verified"]) == (updates, True)
+    assert updates / 7 < report["edges"] + report["ignored"]
+    assert report["edges"] <= updates / 5 + 2
+
+
+def test_compile(cli):
+    assert cli("compile").stdout.count("ready") == 3
+
+
+def test_public_graphs(cli, data):
+    with open(data / "graphs.tsv") as table:
+        rows = list(csv.DictReader(table, delimiter="\t"))
+    assert {"edgelist", "seq"} <= {row["format"] for row in rows}
+    for row in rows:
+        result = cli("match", data / row["file"], "--batch-size", 4096, "--verify", "--json")
+        if row["format"] not in ("edgelist", "seq"):
+            assert result.exit_code == 2, f"{row['file']} passed for another format"
+            continue
+        report, optimum = json.loads(result.stdout), int(row["maximum_matching"])
+        assert (report["format"], report["edges"]) == (row["format"], int(row["edges"]))
+        assert optimum / 2 <= report["size"] <= optimum

@@ -1,0 +1,120 @@
+"""Compilation, threads and signals: most of it in a fresh process."""
+
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from textwrap import dedent
+
+import numba
+import numpy as np
+import pytest
+
+import batchdyn as bd
+from batchdyn.matching._leveled.algorithm import Leveled
+
+FIND = "import batchdyn; print(batchdyn.primitives.find_next([False, True]))"
+
+
+def python(*arguments, **environment):
+    result = subprocess.run(
+        [sys.executable, *map(dedent, arguments)],
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        capture_output=True,
+        text=True,
+        timeout=1500,
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result
+
+
+@pytest.mark.parametrize("arguments", [["-c", "import batchdyn"], ["-m", "batchdyn", "--help"]])
+def test_importing_and_help_compile_nothing(tmp_path, arguments):
+    assert python(*arguments, NUMBA_CACHE_DIR=tmp_path).stderr == ""
+    assert not list(tmp_path.rglob("*.nb?"))
+
+
+def test_compiling_is_announced_once_and_a_damaged_cache_is_replaced(tmp_path):
+    def is_announced():
+        result = python("-c", FIND, NUMBA_CACHE_DIR=tmp_path)
+        assert result.stdout == "1\n"
+        return "compiling" in result.stderr
+
+    assert is_announced()
+    assert not is_announced()
+    for path in tmp_path.rglob("*.nb?"):
+        path.write_bytes(path.read_bytes()[:50])
+    assert is_announced()
+
+
+def test_every_index_is_in_bounds():
+    script = """
+        import numpy as np, pytest
+        from batchdyn_kernels.primitives.elementwise import take
+        with pytest.raises(IndexError):
+            take(np.zeros(3, np.int64), np.array([3]), 1)
+    """
+    python("-c", script, NUMBA_BOUNDSCHECK=1)
+    names = ["primitives", "static_matching", "leveled", "formats"]
+    files = [str(Path(__file__).with_name(f"test_{name}.py")) for name in names]
+    python("-m", "pytest", "-qx", "-p", "no:cacheprovider", *files, NUMBA_BOUNDSCHECK=1)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_forked_child_can_go_on():
+    script = """
+        import os, numpy as np, batchdyn
+        values = np.ones(10**6, np.int64)
+        batchdyn.primitives.prefix_sum(values)
+        if not os.fork():
+            os._exit(int(batchdyn.primitives.prefix_sum(values)[-1] != 10**6))
+        print(os.wait()[1])
+    """
+    assert python("-c", script).stdout == "0\n"
+
+
+def test_threads_may_share_an_object():
+    matching = bd.DynamicMatching()
+    batches = np.arange(400_000).reshape(20, -1, 2)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(matching.insert, batches))
+    matching.verify()
+    assert matching.size == 200_000
+
+
+def test_numbas_setting_is_left_alone():
+    before = numba.get_num_threads()
+    numba.set_num_threads(1)
+    try:
+        bd.primitives.prefix_sum(np.ones(10**6), threads=2)
+        assert numba.get_num_threads() == 1
+    finally:
+        numba.set_num_threads(before)
+
+
+@pytest.mark.parametrize("presses", [1, 2])
+def test_ctrl_c_waits_for_the_batch_unless_pressed_again(monkeypatch, presses):
+    insert = Leveled.insert
+
+    def interrupted(self, edges):
+        for _ in range(presses):
+            signal.raise_signal(signal.SIGINT)
+        insert(self, edges)
+
+    monkeypatch.setattr(Leveled, "insert", interrupted)
+    handler, matching = (
+        signal.signal(signal.SIGINT, signal.default_int_handler),
+        bd.DynamicMatching(),
+    )
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            matching.insert([(0, 1)])
+    finally:
+        assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
+    if presses == 1:
+        assert matching.mate(0) == 1
+    else:
+        with pytest.raises(bd.BatchDynError, match="half done"):
+            matching.mate(0)
