@@ -23,7 +23,7 @@ def python(*arguments, **environment):
         [sys.executable, *map(dedent, arguments)],
         env=os.environ | {name: str(value) for name, value in environment.items()},
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         timeout=1500,
     )
     assert result.returncode == 0, result.stdout + result.stderr
@@ -118,3 +118,11 @@ def test_ctrl_c_waits_for_the_batch_unless_pressed_again(monkeypatch, presses):
     else:
         with pytest.raises(bd.BatchDynError, match="half done"):
             matching.mate(0)
+
+
+def test_names_are_written_as_utf8_in_any_locale(tmp_path):
+    (tmp_path / "in").write_text("Zoë bob\n", encoding="utf-8")
+    result = python(
+        "-m", "batchdyn", "match", str(tmp_path / "in"), "-o", "-", PYTHONIOENCODING="ascii"
+    )
+    assert result.stdout == "Zoë\tbob\n"

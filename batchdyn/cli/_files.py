@@ -2,7 +2,6 @@
 
 import csv
 import os
-import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import combinations
@@ -36,12 +35,13 @@ def check_distinct(source: str, targets: dict[str, str | None]) -> None:
 @contextmanager
 def writing(path: str | None) -> Iterator[IO[str] | None]:
     """Open a file early, to fail early, and replace an old one only once the new one is whole."""
-    if path is None or path == STANDARD_STREAM:
-        yield None if path is None else sys.stdout
+    if path is None:
+        yield None
         return
-    if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
-        with open(path, "w", encoding="utf-8", newline="") as stream:
+    if path == STANDARD_STREAM or (os.path.exists(path) and not os.path.isfile(path)):
+        with click.open_file(path, "w", encoding="utf-8") as stream:
             yield stream
+            stream.flush()
         return
     target = Path(path).resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")

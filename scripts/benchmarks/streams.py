@@ -1,0 +1,34 @@
+"""Streams in which every update takes effect, so that baselines need not check for repeats."""
+
+import numpy as np
+
+from batchdyn.primitives import remove_duplicates
+from batchdyn_kernels.arrays import Int64Array
+
+Stream = list[tuple[Int64Array, Int64Array]]  # deletions, then insertions
+
+# The mean degree, and the power that skews the degrees.
+SHAPES = {"sparse": (8, 1.0), "dense": (256, 1.0), "skewed": (8, 3.0)}
+
+
+def distinct_edges(shape: str, live: int, count: int) -> Int64Array:
+    """Any `live` of these edges make a graph of that shape."""
+    degree, skew = SHAPES[shape]
+    vertices, rng = 2 * live // degree, np.random.default_rng(0)
+    names, keys = rng.permutation(vertices), np.empty(0, np.int64)
+    while len(keys) < count:
+        low, high = np.sort(names[(vertices * rng.random((2, count)) ** skew).astype(int)], axis=0)
+        keys = remove_duplicates(np.append(keys, (low * vertices + high)[low != high]))
+    return np.column_stack(np.divmod(keys[:count], vertices))
+
+
+def sliding(edges: Int64Array, live: int, step: int) -> Stream:
+    """Each batch inserts `step` edges, and deletes the oldest to keep `live`."""
+    return [
+        (edges[max(0, start - live) : max(0, start + step - live)], edges[start : start + step])
+        for start in range(0, len(edges), step)
+    ]
+
+
+def count_updates(stream: Stream) -> int:
+    return sum(len(deleted) + len(inserted) for deleted, inserted in stream)
