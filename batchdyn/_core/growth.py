@@ -1,20 +1,33 @@
-"""Arrays that grow."""
+"""The long-lived arrays, which grow."""
+
+import mmap
+import sys
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from batchdyn_kernels.arrays import Array
-from batchdyn_kernels.primitives.elementwise import copy_bytes, touch_pages
+from batchdyn_kernels.primitives.elementwise import copy_bytes
 
 # For arrays that fill from the front. Room that is never written takes no memory, and copies do.
 GENEROUS_GROWTH = 4
+# glibc keeps freed blocks of up to 32 MiB, which growth never asks for again.
+_MAPPED_BYTES = 1 << 20
 
 
-def zeros(size: int, dtype: DTypeLike, threads: int) -> Array:
-    """`np.zeros`, for an array that will be used all over."""
-    array = np.zeros(size, dtype)
-    touch_pages(array.view(np.uint8), threads)
-    return array
+def zeros(size: int, dtype: DTypeLike) -> Array:
+    """`np.zeros` that takes memory only where it is used, and gives it back when it is dropped."""
+    length = size * np.dtype(dtype).itemsize
+    if sys.platform != "linux" or length < _MAPPED_BYTES:
+        return np.zeros(size, dtype)
+    try:
+        pages = mmap.mmap(-1, length, flags=mmap.MAP_PRIVATE)
+    except OSError as error:
+        raise MemoryError(f"cannot allocate {length:,} bytes") from error
+    with suppress(OSError):  # a kernel without huge pages
+        pages.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(pages, dtype)
 
 
 def copy_into(target: Array, source: Array, threads: int) -> None:
@@ -24,7 +37,7 @@ def copy_into(target: Array, source: Array, threads: int) -> None:
 
 def grown(kept: Array, size: int, threads: int, fill: int | None = None) -> Array:
     """A longer array that starts with `kept`. Without `fill`, the rest takes no memory yet."""
-    array = np.empty(size, kept.dtype)
+    array = zeros(size, kept.dtype)
     copy_into(array, kept, threads)
     if fill is not None:
         array[len(kept) :] = fill

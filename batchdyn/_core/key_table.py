@@ -5,7 +5,7 @@ import numpy as np
 from batchdyn._core.growth import GENEROUS_GROWTH, grown, zeros
 from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int64Array
 from batchdyn_kernels.primitives import hash_table
-from batchdyn_kernels.primitives.elementwise import differs
+from batchdyn_kernels.primitives.elementwise import differs, touch_pages
 from batchdyn_kernels.primitives.hash_table import ABSENT, DEAD, MAX_SLOTS, Table
 from batchdyn_kernels.primitives.pack import nonzero, pack
 from batchdyn_kernels.primitives.semisort import first_occurrences, remove_duplicates
@@ -25,7 +25,7 @@ class KeyTable:
 
     def __init__(self, team: Team) -> None:
         self._team = team
-        self.arrays = Table(np.zeros(1, np.int64), NO_INTEGERS, np.empty(0, np.int8))
+        self.arrays = Table(np.zeros(1, np.uint32), 0, NO_INTEGERS, np.empty(0, np.int8))
         self.capacity = 0
         self.used = 0
         self.live = 0
@@ -42,17 +42,20 @@ class KeyTable:
         if needed > MAX_SLOTS:
             raise MemoryError(f"a table holds at most {MAX_SLOTS:,} keys")
         capacity = min(max(2 * (self.live + extra), needed * 5 // 4), MAX_SLOTS)
-        old_cells, keys, tags = self.arrays
+        keys, tags = self.arrays.keys, self.arrays.tags
         if capacity > len(keys):
             keys = grown(keys[: self.used], GENEROUS_GROWTH * needed, threads)
             tags = grown(tags[: self.used], GENEROUS_GROWTH * needed, threads)
-        cells = zeros(int(capacity * _CELLS_PER_SLOT) + 1, np.int64, threads)
-        hash_table.rehash(old_cells, cells, threads)
-        self.arrays, self.capacity = Table(cells, keys, tags), capacity
+        cells = zeros(int(capacity * _CELLS_PER_SLOT) + 1, np.uint32)
+        self.arrays = Table(cells, (1 << capacity.bit_length()) - 1, keys, tags)
+        self.capacity = capacity
+        # Only now, so that the new cells take the memory of the old.
+        touch_pages(cells.view(np.uint8), threads)
+        hash_table.rehash(self.arrays, self.used, threads)
 
     def drop_cells(self) -> None:
         """Save memory once only the keys and tags are still needed, by slot."""
-        self.arrays = self.arrays._replace(cells=np.zeros(1, np.int64))
+        self.arrays = self.arrays._replace(cells=np.zeros(1, np.uint32))
 
     def find(self, keys: Int64Array) -> Int64Array:
         """Each key's slot, or `ABSENT`."""

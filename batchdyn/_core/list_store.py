@@ -5,6 +5,7 @@ import numpy as np
 from batchdyn._core.growth import GENEROUS_GROWTH, copy_into, grown, zeros
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.primitives import lists
+from batchdyn_kernels.primitives.elementwise import touch_pages
 from batchdyn_kernels.primitives.lists import HEADER, Lists
 from batchdyn_kernels.runtime.threads import Team
 
@@ -23,7 +24,8 @@ class ListStore:
     def add_lists(self, position: int, count: int) -> None:
         """Put empty lists before list `position`, whose number rises with all after it."""
         old, arena = self.arrays
-        headers = zeros(len(old) + count, HEADER, self._team.size)
+        headers = zeros(len(old) + count, HEADER)
+        touch_pages(headers.view(np.uint8), self._team.size)
         copy_into(headers, old[:position], self._team.size)
         copy_into(headers[position + count :], old[position:], self._team.size)
         self.arrays = Lists(headers, arena)

@@ -50,7 +50,7 @@ class _Counted(io.RawIOBase):
 
 
 class TextSource:
-    """`head` reaches past any opening comments, for telling the format. `chunks()` starts with it, once."""
+    """`head` tells the format: it reaches past any opening comments. `chunks()` starts with it."""
 
     def __init__(self, stream: IO[bytes], name: str) -> None:
         self.name = name

@@ -13,6 +13,7 @@ Int8Array = NDArray[np.int8]
 Int32Array = NDArray[np.int32]
 Int64Array = NDArray[np.int64]
 UInt16Array = NDArray[np.uint16]
+UInt32Array = NDArray[np.uint32]
 
 NO_INTEGERS: Int64Array = np.empty(0, np.int64)
 

@@ -68,7 +68,7 @@ def _chszlablib(stream: Stream) -> Contender:
 def throughput(settings: Settings) -> Iterator[Row]:
     for shape in SHAPES:
         live = settings.edges
-        stream = sliding(distinct_edges(shape, live, 2 * live), live, live // 64)
+        stream = sliding(distinct_edges(shape, live, 2 * live), live, live // 32)
         contenders = {"one": _ours(stream, 1), "all": _ours(stream)}
         with tempfile.TemporaryDirectory() as folder:
             if compiler := shutil.which("c++"):
@@ -85,11 +85,10 @@ def throughput(settings: Settings) -> Iterator[Row]:
 
 
 def batch_sizes(settings: Settings) -> Iterator[Row]:
-    live, sizes = max(settings.edges // 4, 1 << 18), (64, 128, 1024, 16384)
+    live, sizes = max(settings.edges // 4, 1 << 18), (64, 256, 1024, 16384)
     for shape in SHAPES:
         edges = distinct_edges(shape, live, 2 * live)
-        # A batch is half deletions, once the graph has grown.
-        contenders = {str(size): _ours(sliding(edges, live, size // 2)) for size in sizes}
+        contenders = {str(size): _ours(sliding(edges, live, size)) for size in sizes}
         if importlib.util.find_spec("chszlablib"):
             contenders["peer"] = _chszlablib(sliding(edges, live, 1024))
         race = Race(contenders, max(settings.rounds // 2, 1))

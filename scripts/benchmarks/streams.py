@@ -22,11 +22,12 @@ def distinct_edges(shape: str, live: int, count: int) -> Int64Array:
     return np.column_stack(np.divmod(keys[:count], vertices))
 
 
-def sliding(edges: Int64Array, live: int, step: int) -> Stream:
-    """Each batch inserts `step` edges, and deletes the oldest to keep `live`."""
-    return [
-        (edges[max(0, start - live) : max(0, start + step - live)], edges[start : start + step])
-        for start in range(0, len(edges), step)
+def sliding(edges: Int64Array, live: int, size: int) -> Stream:
+    """Grow to `live` edges. From then on, half of each batch deletes the oldest."""
+    half = size // 2
+    return [(edges[:0], edges[start : start + size]) for start in range(0, live, size)] + [
+        (edges[start - live : start - live + half], edges[start : start + half])
+        for start in range(live, len(edges), half)
     ]
 
 

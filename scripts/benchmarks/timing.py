@@ -2,6 +2,7 @@
 
 import platform
 import time
+from collections import deque
 from collections.abc import Callable
 from statistics import median
 from typing import NamedTuple
@@ -28,12 +29,14 @@ def timed(call: Callable[[], object]) -> Contender:
 
 
 class Race:
-    """Runs the contenders in turn, forwards and backwards, after a round that does not count."""
+    """Runs the contenders in an order that changes each round, after a round that does not count."""
 
     def __init__(self, contenders: dict[str, Contender], rounds: int) -> None:
         self._seconds: dict[str, list[float]] = {name: [] for name in contenders}
         for number in range(rounds + 1):
-            for name in reversed(contenders) if number % 2 else contenders:
+            order = deque(reversed(contenders) if number % 2 else contenders)
+            order.rotate(number // 2)
+            for name in order:
                 self._seconds[name].append(contenders[name]())
 
     def nanoseconds(self, name: str, items: int) -> str:

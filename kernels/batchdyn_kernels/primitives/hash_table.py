@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Int8Array, Int64Array
+from batchdyn_kernels.arrays import Int8Array, Int64Array, UInt32Array
 from batchdyn_kernels.primitives.elementwise import differs
 from batchdyn_kernels.primitives.hashing import below, mix
 from batchdyn_kernels.primitives.pack import pack
@@ -28,51 +28,52 @@ DEAD = -1  # the one reserved tag; a new slot's is 0
 MAX_SLOTS = (1 << 31) - 2
 
 _VACANT = 0
-_SLOT_BITS = (1 << 32) - 1
+_CELL_BITS = (1 << 32) - 1
 
 
 class Table(NamedTuple):
-    # Linear probing. A cell holds the top half of its key's hash over its slot plus one, so one
-    # atomic operation claims it, and a probe seldom reads a key that is not its own.
-    cells: Int64Array
+    # Linear probing. A cell holds a slot plus one, and in the bits to spare a part of its key's
+    # hash. So one atomic operation claims it, and a probe seldom reads a key that is not its own.
+    cells: UInt32Array
+    slot_mask: int
     keys: Int64Array
     tags: Int8Array
 
 
 @inline
-def _cell_for(hashed: int, slot: int) -> int:
-    return hashed & ~_SLOT_BITS | slot + 1
+def _cell_for(table: Table, hashed: int, slot: int) -> int:
+    return hashed & _CELL_BITS & ~table.slot_mask | slot + 1
 
 
 @inline
-def _slot_in(cell: int) -> int:
-    return (cell & _SLOT_BITS) - 1
+def _slot_in(table: Table, cell: int) -> int:
+    return (cell & table.slot_mask) - 1
 
 
 @inline
-def _same_hash(cell: int, hashed: int) -> bool:
-    return (cell ^ hashed) >> 32 == 0
+def _same_hash(table: Table, cell: int, hashed: int) -> bool:
+    return (cell ^ hashed) & _CELL_BITS <= table.slot_mask
 
 
 @inline
-def _after(cells: Int64Array, position: int) -> int:
+def _after(cells: UInt32Array, position: int) -> int:
     return position + 1 if position + 1 < len(cells) else 0
 
 
 @inline
-def _prefetch_home(cells: Int64Array, key: int) -> None:
+def _prefetch_home(cells: UInt32Array, key: int) -> None:
     home = below(mix(key), len(cells))
     prefetch(cells, home)
-    prefetch(cells, home + 3)  # a probe often runs into the next cache line
+    prefetch(cells, home + 3)  # a probe may run into the next cache line
 
 
 @inline
-def _likely_slot(cells: Int64Array, key: int) -> int:
-    hashed = mix(key)
+def _likely_slot(table: Table, key: int) -> int:
+    cells, hashed = table.cells, mix(key)
     position = below(hashed, len(cells))
-    while cells[position] != _VACANT and not _same_hash(cells[position], hashed):
+    while cells[position] != _VACANT and not _same_hash(table, cells[position], hashed):
         position = _after(cells, position)
-    return _slot_in(cells[position])
+    return _slot_in(table, cells[position])
 
 
 @inline
@@ -80,8 +81,8 @@ def _live_slot(table: Table, key: int) -> int:
     hashed = mix(key)
     position = below(hashed, len(table.cells))
     while table.cells[position] != _VACANT:
-        slot = _slot_in(table.cells[position])
-        if _same_hash(table.cells[position], hashed) and table.keys[slot] == key:
+        slot = _slot_in(table, table.cells[position])
+        if _same_hash(table, table.cells[position], hashed) and table.keys[slot] == key:
             return ABSENT if table.tags[slot] == DEAD else slot
         position = _after(table.cells, position)
     return ABSENT
@@ -94,7 +95,7 @@ def find_range(table: Table, keys: Int64Array, slots: Int64Array, start: int, st
         if i + PREFETCH_DISTANCE < stop:
             _prefetch_home(table.cells, keys[i + PREFETCH_DISTANCE])
         if i >= start:
-            slots[i] = _likely_slot(table.cells, keys[i])
+            slots[i] = _likely_slot(table, keys[i])
     found = 0
     for i in range(start - PREFETCH_DISTANCE, stop):
         if i + PREFETCH_DISTANCE < stop:
@@ -123,9 +124,9 @@ def find(table: Table, keys: Int64Array, threads: int) -> tuple[Int64Array, int]
 @inline
 def _contest(table: Table, position: int, held: int, cell: int, first_new: int) -> bool:
     """Of two slots for one key, let the earlier live one keep the cell. Is the key new?"""
-    slot = _slot_in(cell)
+    slot = _slot_in(table, cell)
     while True:
-        rival = _slot_in(held)
+        rival = _slot_in(table, held)
         if rival < slot and (rival >= first_new or table.tags[rival] != DEAD):
             table.tags[slot] = DEAD
             return False
@@ -140,14 +141,14 @@ def _contest(table: Table, position: int, held: int, cell: int, first_new: int) 
 def _claim(table: Table, key: int, slot: int, first_new: int) -> bool:
     table.keys[slot], table.tags[slot] = key, 0
     hashed = mix(key)
-    cell, position = _cell_for(hashed, slot), below(hashed, len(table.cells))
+    cell, position = _cell_for(table, hashed, slot), below(hashed, len(table.cells))
     while True:
         held = table.cells[position]
         if held == _VACANT:
             held = compare_and_swap(table.cells, position, _VACANT, cell)
             if held == _VACANT:
                 return True
-        if _same_hash(held, hashed) and table.keys[_slot_in(held)] == key:
+        if _same_hash(table, held, hashed) and table.keys[_slot_in(table, held)] == key:
             return _contest(table, position, held, cell, first_new)
         position = _after(table.cells, position)
 
@@ -216,17 +217,18 @@ def delete(table: Table, keys: Int64Array, threads: int) -> tuple[Int64Array, In
 
 
 @parallel
-def _rehash(block: Block, old: Int64Array, new: Int64Array) -> None:
-    # Homes keep their order at any size, so this streams through both arrays.
-    for i in range(block.start, block.stop):
-        cell = old[i]
-        if cell != _VACANT:
-            position = below(cell, len(new))
-            while new[position] != _VACANT or compare_and_swap(new, position, _VACANT, cell):
-                position = _after(new, position)
+def _rehash(block: Block, table: Table) -> None:
+    cells = table.cells
+    for slot in range(block.start, block.stop):
+        _prefetch_home(cells, table.keys[min(slot + PREFETCH_DISTANCE, block.stop - 1)])
+        if table.tags[slot] != DEAD:
+            hashed = mix(table.keys[slot])
+            cell, position = _cell_for(table, hashed, slot), below(hashed, len(cells))
+            while cells[position] != _VACANT or compare_and_swap(cells, position, _VACANT, cell):
+                position = _after(cells, position)
 
 
 @kernel
-def rehash(old: Int64Array, new: Int64Array, threads: int) -> None:
-    """Move the cells into a larger array of zeros."""
-    _rehash(plan(len(old), threads), old, new)
+def rehash(table: Table, used: int, threads: int) -> None:
+    """Enter the live keys into cells that are all zeros."""
+    _rehash(plan(used, threads), table)

@@ -110,6 +110,7 @@ def _release(
 ) -> None:
     written = offsets[block.number]
     for i in range(block.start, block.stop):
+        prefetch_headers(graph, state, lists, edges, i)
         prefetch_lists(graph, lists, edges, i)
         if left[i]:
             continue

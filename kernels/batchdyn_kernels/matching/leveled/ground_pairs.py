@@ -97,6 +97,7 @@ def _find_free(
 ) -> None:
     start = stop = found.starts[block.number]
     for i in range(block.start, block.stop):
+        prefetch_headers(graph, state, lists, edges, i)
         prefetch_lists(graph, lists, edges, i)
         for pin in pins(graph, edges[i]):
             # A stolen match has lost some of its vertices, and those are not free.
