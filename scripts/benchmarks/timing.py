@@ -29,7 +29,7 @@ def timed(call: Callable[[], object]) -> Contender:
 
 
 class Race:
-    """Runs the contenders in an order that changes each round, after a round that does not count."""
+    """Runs the contenders in another order each round, after a round that does not count."""
 
     def __init__(self, contenders: dict[str, Contender], rounds: int) -> None:
         self._seconds: dict[str, list[float]] = {name: [] for name in contenders}
