@@ -4,6 +4,7 @@ from batchdyn import primitives
 from batchdyn._core.changes import Changes
 from batchdyn._core.errors import BatchDynError, InputError, InputTypeError, VerificationError
 from batchdyn._core.ragged import Ragged
+from batchdyn.cover import DynamicSetCover
 from batchdyn.matching import DynamicHypergraphMatching, DynamicMatching, maximal_matching
 
 __version__ = "0.1.0"
@@ -13,6 +14,7 @@ __all__ = [
     "Changes",
     "DynamicHypergraphMatching",
     "DynamicMatching",
+    "DynamicSetCover",
     "InputError",
     "InputTypeError",
     "Ragged",

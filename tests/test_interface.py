@@ -197,14 +197,14 @@ def test_bad_edges_change_nothing(edges, message):
 @pytest.mark.parametrize(
     ("insert", "message"),
     [
-        (([3, 4], [(1,), ()]), "row 1: a hyperedge needs at least one vertex"),
-        (([3], np.zeros((1, 0))), "row 0: a hyperedge needs"),
-        (([3], scipy.sparse.csr_array((1, 4))), "row 0: a hyperedge needs"),
-        (([3, 4], [(1, 2)]), "2 ids for 1 edges"),
+        (([3, 4], [(1,), ()]), "row 1: edge 4 needs at least one vertex"),
+        (([3], np.zeros((1, 0))), "row 0: edge 3 needs"),
+        (([3], scipy.sparse.csr_array((1, 4))), "row 0: edge 3 needs"),
+        (([3, 4], [(1, 2)]), "2 ids for 1 hyperedges"),
         (([3, 4], [(1, 2), ("a", 0.5)]), "edges, row 1: 0.5 is not a whole number"),
         ((["a", np.nan], [(1,), (2,)]), "ids, row 1: nan is a missing value"),
-        ((["a", 2], [("b",), (5, 6)]), "row 1: the id is present with other vertices"),
-        (([4, 3, 4], [(1,), (1,), (1, 2)]), "row 2: an earlier row has the id with other"),
+        ((["a", 2], [("b",), (5, 6)]), "row 1: edge 2 is present with other vertices"),
+        (([4, 3, 4], [(1,), (1,), (1, 2)]), "row 2: edge 4 is in an earlier row with other"),
         (([3, 4], [1, 2]), "row 0: expected a hyperedge"),
         ((np.ones((1, 1), int), [(1,)]), "flat sequence"),
         ([(1, 2), (3, 4), (5, 6)], r"expected \(ids, edges\)"),
@@ -228,7 +228,7 @@ def test_hypergraph_rules():
     assert (matching.size, matching.num_edges) == (1, 2)
     matching.update(delete=[2], insert={2: (6, 7)})
     assert (matching.matched_edge(5), matching.matched_edge(7)) == (1, 2)
-    with pytest.raises(bd.InputError, match="row 1: no edge has this id"):
+    with pytest.raises(bd.InputError, match="row 1: edge 3 is absent"):
         matching.edges([1, 3])
 
 

@@ -35,7 +35,7 @@ def copy_into(target: Array, source: Array, threads: int) -> None:
     copy_bytes(source.view(np.uint8), target.view(np.uint8), threads)
 
 
-def grown(kept: Array, size: int, threads: int, fill: int | None = None) -> Array:
+def grown(kept: Array, size: int, threads: int, fill: float | None = None) -> Array:
     """A longer array that starts with `kept`. Without `fill`, the rest takes no memory yet."""
     array = zeros(size, kept.dtype)
     copy_into(array, kept, threads)

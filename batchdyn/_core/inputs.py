@@ -24,6 +24,14 @@ class Flat(NamedTuple):
     labels: Int64Array | list[Any]
     where: Where
 
+    def shown(self, index: int) -> str:
+        label = self.labels[index]
+        return repr(label.item() if isinstance(label, np.generic) else label)
+
+
+def one_label(label: Any, name: str) -> Flat:
+    return Flat([label], lambda _: name)
+
 
 class FlatRows(NamedTuple):
     offsets: Int64Array
@@ -148,7 +156,7 @@ def read_pairs(edges: Any, name: str) -> Flat:
     return Flat(_from_list(list(chain.from_iterable(rows))), where)
 
 
-def _flatten_rows(edges: Any, name: str) -> tuple[Int64Array, Int64Array | list[Any]]:
+def _flatten_rows(edges: Any, name: str, each: str) -> tuple[Int64Array, Int64Array | list[Any]]:
     if is_sparse(edges):
         if edges.ndim != 2:
             raise InputError(f"{name}: expected a matrix with a row for each, not {edges.shape}")
@@ -158,23 +166,26 @@ def _flatten_rows(edges: Any, name: str) -> tuple[Int64Array, Int64Array | list[
         check_ragged(edges)  # its arrays may have changed since it was made
         return for_kernels(edges.offsets), _from_array(edges.values, name)
     if isinstance(edges, Mapping) and not hasattr(edges, "data"):  # NetworkX's edges are a Mapping
-        raise InputTypeError(f"{name}: expected the hyperedges alone, not a mapping")
+        raise InputTypeError(f"{name}: expected the {each}s alone, not a mapping")
     table = _as_table(edges)
     if not _holds_rows(table):
         if table.ndim != 2 and table.shape[:1] != (0,):
-            raise InputError(f"{name}: expected hyperedges of shape (k, r), not {table.shape}")
+            raise InputError(f"{name}: expected {each}s of shape (k, r), not {table.shape}")
         return np.arange(len(table) + 1) * table.shape[-1], _from_array(table, name)
-    rows = _as_rows(table, name, "hyperedge")
+    rows = _as_rows(table, name, each)
     offsets = np.zeros(len(rows) + 1, np.int64)
     np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=offsets[1:])
     return offsets, _from_list(list(chain.from_iterable(rows)))
 
 
-def read_hyperedges(edges: Any, name: str) -> FlatRows:
-    offsets, labels = _flatten_rows(edges, name)
+def first_empty(offsets: Int64Array) -> int | None:
     is_empty = offsets[1:] == offsets[:-1]
-    if is_empty.any():
-        raise InputError(f"{name}, row {is_empty.argmax()}: a hyperedge needs at least one vertex")
+    return int(is_empty.argmax()) if is_empty.any() else None
+
+
+def read_rows(edges: Any, name: str, each: str) -> FlatRows:
+    """Hyperedges, perhaps empty. `each` is what an error calls one."""
+    offsets, labels = _flatten_rows(edges, name, each)
 
     def where(index: int) -> str:
         return f"{name}, row {np.searchsorted(offsets, index, 'right') - 1}"
@@ -196,7 +207,12 @@ def read_either_kind(edges: Any, hypergraph: bool | None) -> Flat | FlatRows:
             hypergraph = edges.ndim == 2 and edges.shape[1] != 2
     if edges is None:
         raise InputTypeError("edges: expected edges, not None")
-    return read_hyperedges(edges, "edges") if hypergraph else read_pairs(edges, "edges")
+    if not hypergraph:
+        return read_pairs(edges, "edges")
+    rows = read_rows(edges, "edges", "hyperedge")
+    if (empty := first_empty(rows.offsets)) is not None:
+        raise InputError(f"edges, row {empty}: a hyperedge needs at least one vertex")
+    return rows
 
 
 def read_vector(values: Any, name: str, kinds: str, expected: str) -> Array:

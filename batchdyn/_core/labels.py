@@ -123,6 +123,8 @@ class Labels:
 
     def keep_only(self, codes: Int64Array) -> None:
         """Forget the names that are no longer in use."""
+        if not self.has_names:
+            return
         old, self._codes = self._codes, _Codes()
         self._codes.last, self._codes.first_object = old.last, old.first_object
         for code in codes[codes < _RESERVED_STOP].tolist():

@@ -10,7 +10,7 @@ from batchdyn_kernels.primitives.semisort import first_occurrences
 
 def refuse(is_bad: BoolArray, name: str, fault: str) -> None:
     if is_bad.any():
-        raise InputError(f"{name}, row {is_bad.argmax()}: the edge {fault} (strict=True)")
+        raise InputError(f"{name}, row {is_bad.argmax()}: {fault} (strict=True)")
 
 
 def without(slots: Int64Array, deleted: Int64Array) -> Int64Array:
@@ -21,13 +21,13 @@ def without(slots: Int64Array, deleted: Int64Array) -> Int64Array:
     return slots
 
 
-def check_deletions(slots: Int64Array, threads: int) -> None:
-    refuse(slots == ABSENT, "delete", "is absent")
-    refuse(~first_occurrences(slots, threads), "delete", "is deleted by an earlier row")
+def check_deletions(slots: Int64Array, noun: str, threads: int) -> None:
+    refuse(slots == ABSENT, "delete", f"the {noun} is absent")
+    refuse(~first_occurrences(slots, threads), "delete", f"the {noun} is deleted by an earlier row")
 
 
 def check_insertions(
-    keys: Int64Array, slots: Int64Array, deleted: Int64Array, threads: int
+    keys: Int64Array, slots: Int64Array, deleted: Int64Array, noun: str, threads: int
 ) -> None:
-    refuse(without(slots, deleted) != ABSENT, "insert", "is already present")
-    refuse(~first_occurrences(keys, threads), "insert", "is inserted by an earlier row")
+    refuse(without(slots, deleted) != ABSENT, "insert", f"the {noun} is already present")
+    refuse(~first_occurrences(keys, threads), "insert", f"the {noun} is inserted by an earlier row")

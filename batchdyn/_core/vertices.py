@@ -32,6 +32,11 @@ class VertexIndex:
         """By vertex. Empty while the codes are the numbers."""
         return NO_INTEGERS if self._table is None else self._table.arrays.keys
 
+    @property
+    def hashed_codes(self) -> Int64Array:
+        """All the codes that can be those of names."""
+        return self.codes[: self.count]
+
     def is_wasteful(self, pins: int) -> bool:
         """Whether a new index for a graph with this many pins would be much smaller or faster."""
         limit = _direct_limit(pins)

@@ -1,21 +1,18 @@
 """What the dynamic matchings of graphs and of hypergraphs share."""
 
-import inspect
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
 from batchdyn._core.changes import Changes
+from batchdyn._core.dynamic import Dynamic, configured
 from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.errors import InputTypeError
-from batchdyn._core.guard import Guard
 from batchdyn._core.inputs import Flat
 from batchdyn._core.labels import Labels
-from batchdyn._core.options import Seeds, choose, team_of
 from batchdyn.matching._checks import check_maximal_matching
 from batchdyn.matching._leveled.algorithm import Leveled
-from batchdyn_kernels.arrays import NO_INTEGERS, Array, BoolArray, Int64Array
+from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.matching.leveled.matches import matched_edges
 from batchdyn_kernels.matching.net_effect import net_effect
@@ -26,15 +23,7 @@ Store = TypeVar("Store", bound=EdgeStore)
 ALGORITHMS = {"leveled": Leveled}
 
 
-def masked_where_missing(found: Array, is_found: BoolArray) -> Array:
-    """Spread answers out over their questions. Under the mask lies -1, or `None` among names."""
-    blank = None if found.dtype == object else -1
-    answers = np.full(len(is_found), blank, found.dtype)
-    answers[is_found] = found
-    return np.ma.MaskedArray(answers, ~is_found, fill_value=blank)
-
-
-class MatchingBase(ABC, Generic[Store]):
+class MatchingBase(Dynamic, Generic[Store]):
     def __init__(
         self,
         store_type: type[Store],
@@ -44,28 +33,19 @@ class MatchingBase(ABC, Generic[Store]):
         strict: bool,
         parameters: dict[str, Any],
     ) -> None:
-        make = choose(ALGORITHMS, algorithm, "algorithm")
-        known = list(inspect.signature(make).parameters)[2:]
-        for name in parameters.keys() - known:
-            raise InputTypeError(
-                f"{algorithm} has no parameter {name!r}; it has {', '.join(known)}"
-            )
-        self._team, self._seeds = team_of(threads), Seeds(seed)
-        self._name, self._strict = algorithm, strict
-        self._algorithm = make(store_type(self._team), self._seeds, **parameters)
+        make = configured(ALGORITHMS, algorithm, parameters)
+        super().__init__(algorithm, seed, threads, strict)
+        self._algorithm = make(store_type(self._team), self._seeds)
         self._store = cast(Store, self._algorithm.store)
-        self._guard = Guard(self._team)
         self._vertex_labels = Labels()
-        self._size = self._batches = self._insertions = self._deletions = self._ignored = 0
+        self._size = 0
 
     @abstractmethod
     def _describe(self, keys: Int64Array) -> Array:
         """Edges, given by their keys in the store, as the caller knows them."""
 
     def _forget_unused_labels(self) -> None:
-        if self._vertex_labels.has_names:
-            vertices = self._store.vertices
-            self._vertex_labels.keep_only(vertices.codes[: vertices.count])
+        self._vertex_labels.keep_only(self._store.vertices.hashed_codes)
 
     def _apply(self, gone: Int64Array, new: tuple[Any, ...] | None, updates: int) -> Changes:
         """Apply a checked batch, in the store's terms, that stands for this many updates."""
@@ -79,18 +59,14 @@ class MatchingBase(ABC, Generic[Store]):
                 inserted = store.insert(*new)
                 algorithm.insert(inserted)
             added, removed = self._net_effect(*algorithm.take_log())
-            ignored = updates - len(deleted) - len(inserted)
-            changes = Changes(added, removed, ignored)
+            ignored = self._count_batch(updates, len(deleted), len(inserted))
             self._size += len(added) - len(removed)
-            self._batches += 1
-            self._deletions += len(deleted)
-            self._insertions += len(inserted)
-            self._ignored += ignored
             del store  # a rebuild frees the old one as it goes
-            if algorithm.tidy():
+            if algorithm.is_wasteful:
+                algorithm.compact()
                 self._store = cast(Store, algorithm.store)
                 self._forget_unused_labels()
-        return changes
+        return Changes(added, removed, ignored)
 
     def _net_effect(self, made: list[Int64Array], lost: list[Int64Array]) -> tuple[Array, Array]:
         log, names = np.concatenate([NO_INTEGERS, *made, *lost]), self._store.table.arrays.keys
@@ -111,21 +87,6 @@ class MatchingBase(ABC, Generic[Store]):
         return codes, slots
 
     @property
-    def algorithm(self) -> str:
-        """The algorithm's name."""
-        return self._name
-
-    @property
-    def seed(self) -> int:
-        """The seed in use. Passing it again repeats the run, also if it was drawn."""
-        return self._seeds.seed
-
-    @property
-    def threads(self) -> int:
-        """The most threads that a call uses."""
-        return self._team.wanted
-
-    @property
     def size(self) -> int:
         """The number of matched edges. The matching is maximal, and need not be maximum."""
         return self._size
@@ -135,17 +96,8 @@ class MatchingBase(ABC, Generic[Store]):
         """The number of edges that are present."""
         return self._store.table.live
 
-    @property
-    def stats(self) -> dict[str, Any]:
-        """Counts of what has happened so far, and the number of matches at each level."""
-        with self._guard:
-            return {
-                "batches": self._batches,
-                "insertions": self._insertions,
-                "deletions": self._deletions,
-                "ignored": self._ignored,
-                **self._algorithm.stats(),
-            }
+    def _algorithm_stats(self) -> dict[str, Any]:
+        return self._algorithm.stats()
 
     def vertex_cover(self) -> Array:
         """The matched vertices: they meet every edge, with at most r times the fewest that do."""

@@ -3,11 +3,12 @@
 from collections.abc import Hashable
 from typing import Any
 
+from batchdyn._core.answers import masked_where_missing, only_answer
 from batchdyn._core.changes import Changes
-from batchdyn._core.inputs import Flat, read_labels, read_pairs
+from batchdyn._core.inputs import Flat, one_label, read_labels, read_pairs
 from batchdyn._core.pair_store import PairStore, pair_keys
 from batchdyn._core.strict import check_deletions, check_insertions, refuse
-from batchdyn.matching._dynamic import MatchingBase, masked_where_missing
+from batchdyn.matching._dynamic import MatchingBase
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 from batchdyn_kernels.graph.pairs import NO_EDGE
 from batchdyn_kernels.primitives.hash_table import ABSENT
@@ -77,9 +78,9 @@ class DynamicMatching(MatchingBase[PairStore]):
 
     def _check_strictly(self, gone: Int64Array, new: Int64Array) -> None:
         deleted, keys = self._store.find(gone), pair_keys(new, self._team)
-        check_deletions(deleted, self._team.size)
-        refuse(keys == NO_EDGE, "insert", "is a self-loop")
-        check_insertions(keys, self._store.find(new), deleted, self._team.size)
+        check_deletions(deleted, "edge", self._team.size)
+        refuse(keys == NO_EDGE, "insert", "the edge is a self-loop")
+        check_insertions(keys, self._store.find(new), deleted, "edge", self._team.size)
 
     def _describe(self, keys: Int64Array) -> Array:
         return self._vertex_labels.decode(self._store.ends_of(keys)).reshape(-1, 2)
@@ -116,8 +117,7 @@ class DynamicMatching(MatchingBase[PairStore]):
 
     def mate(self, vertex: Hashable) -> Any:
         """The vertex's partner, or `None` if it is free or unknown."""
-        partners, _ = self._mates(Flat([vertex], lambda _: "vertex"))
-        return partners.tolist()[0] if len(partners) else None
+        return only_answer(*self._mates(one_label(vertex, "vertex")))
 
     def mates(self, vertices: Any) -> Array:
         """Each vertex's partner, in a masked array: any integer can be a vertex.

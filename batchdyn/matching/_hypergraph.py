@@ -1,19 +1,16 @@
 """The dynamic matching of a hypergraph."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from typing import Any
 
+from batchdyn._core.answers import masked_where_missing, only_answer
 from batchdyn._core.changes import Changes
-from batchdyn._core.errors import InputError, InputTypeError
-from batchdyn._core.hyperedge_batch import only_new, read_insertions
+from batchdyn._core.hyperedge_input import HyperedgeInput, Terms
 from batchdyn._core.hyperedge_store import HyperedgeStore
-from batchdyn._core.inputs import Flat, read_labels
-from batchdyn._core.labels import Labels
+from batchdyn._core.inputs import Flat, one_label, read_labels
 from batchdyn._core.ragged import Ragged
-from batchdyn._core.strict import check_deletions, check_insertions
-from batchdyn.matching._dynamic import MatchingBase, masked_where_missing
+from batchdyn.matching._dynamic import MatchingBase
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
-from batchdyn_kernels.graph.rows import as_sets
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
 
@@ -48,13 +45,11 @@ class DynamicHypergraphMatching(MatchingBase[HyperedgeStore]):
         **parameters: Any,
     ) -> None:
         super().__init__(HyperedgeStore, algorithm, seed, threads, strict, parameters)
-        self._id_labels = Labels()
+        self._input = HyperedgeInput(Terms(), self._vertex_labels, strict)
 
     def insert(self, ids: Any, edges: Any = None) -> Changes:
         """Insert a batch of edges: ids and each one's vertices, or one mapping between them."""
-        if edges is None and not isinstance(ids, Mapping):
-            raise InputTypeError("insert takes the ids and then the edges, or one mapping")
-        return self.update(insert=ids if edges is None else (ids, edges))
+        return self.update(insert=self._input.as_insertions(ids, edges))
 
     def delete(self, ids: Any) -> Changes:
         """Delete a batch of edges."""
@@ -62,34 +57,16 @@ class DynamicHypergraphMatching(MatchingBase[HyperedgeStore]):
 
     def update(self, delete: Any = None, insert: Any = None) -> Changes:
         """Delete some ids and then insert `(ids, edges)`, as one batch: all of it, or nothing."""
-        deletions = read_labels(delete, "delete")
-        insertions, (offsets, vertices) = read_insertions(insert)
+        raw = self._input.read(delete, insert)
         with self._guard:
-            store, threads = self._store, self._team.size
-            marks = self._id_labels.mark(), self._vertex_labels.mark()
-            try:
-                gone = self._id_labels.encode(*deletions, add=False)
-                ids = self._id_labels.encode(*insertions, add=True)
-                rows = as_sets(offsets, self._vertex_labels.encode(*vertices, add=True), threads)
-                store.check_room(len(ids), len(rows.values))
-                if self._strict:
-                    deleted = store.table.find(gone)
-                    check_deletions(deleted, threads)
-                    check_insertions(ids, store.table.find(ids), deleted, threads)
-                new = only_new(store, ids, rows, gone) if len(ids) else None
-            except BaseException:
-                self._id_labels.roll_back(marks[0])
-                self._vertex_labels.roll_back(marks[1])
-                raise
-            return self._apply(gone, new, len(gone) + len(ids))
+            return self._apply(*self._input.check(self._store, raw))
 
     def _describe(self, keys: Int64Array) -> Array:
-        return self._id_labels.decode(keys)
+        return self._input.id_labels.decode(keys)
 
     def _forget_unused_labels(self) -> None:
         super()._forget_unused_labels()
-        if self._id_labels.has_names:
-            self._id_labels.keep_only(self._store.keys_of(self._store.table.live_slots()))
+        self._input.forget_unused_ids(self._store)
 
     def matching(self) -> Array:
         """The ids of the matched edges."""
@@ -99,26 +76,19 @@ class DynamicHypergraphMatching(MatchingBase[HyperedgeStore]):
     def ids(self) -> Array:
         """The ids of the edges that are present, oldest first."""
         with self._guard:
-            return self._describe(self._store.keys_of(self._store.table.live_slots()))
+            return self._input.live_ids(self._store)
 
     def edges(self, ids: Any = None) -> Ragged:
         """The vertices of these edges, or of all in the order of `ids()`."""
-        wanted = read_labels(ids, "ids")
+        wanted = None if ids is None else read_labels(ids, "ids")
         with self._guard:
-            slots = self._store.table.live_slots() if ids is None else self._find(wanted)
-            if (slots == ABSENT).any():
-                raise InputError(f"{wanted.where(int(slots.argmin()))}: no edge has this id")
-            offsets, codes = self._store.rows_of(slots)
-            return Ragged(offsets, self._vertex_labels.decode(codes))
-
-    def _find(self, ids: Flat) -> Int64Array:
-        return self._store.table.find(self._id_labels.encode(*ids, add=False))
+            return self._input.rows(self._store, wanted)
 
     def has_edges(self, ids: Any) -> BoolArray:
         """Whether each id is present."""
         wanted = read_labels(ids, "ids")
         with self._guard:
-            return self._find(wanted) != ABSENT
+            return self._input.find(self._store, wanted) != ABSENT
 
     def _matched_ids(self, vertices: Flat) -> tuple[Array, BoolArray]:
         with self._guard:
@@ -128,8 +98,7 @@ class DynamicHypergraphMatching(MatchingBase[HyperedgeStore]):
 
     def matched_edge(self, vertex: Hashable) -> Any:
         """The id of the matched edge that holds the vertex, or `None` if it is free or unknown."""
-        ids, _ = self._matched_ids(Flat([vertex], lambda _: "vertex"))
-        return ids.tolist()[0] if len(ids) else None
+        return only_answer(*self._matched_ids(one_label(vertex, "vertex")))
 
     def matched_edges(self, vertices: Any) -> Array:
         """`matched_edge` for many vertices, in an array that is masked at the free ones."""

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 BoolArray = NDArray[np.bool_]
 ByteArray = NDArray[np.uint8]
+Float64Array = NDArray[np.float64]
 Int8Array = NDArray[np.int8]
 Int32Array = NDArray[np.int32]
 Int64Array = NDArray[np.int64]

@@ -85,12 +85,14 @@ class Leveled:
         """The slots of the matches that were made, and of those that were lost, since last time."""
         return self._structure.take_log()
 
-    def tidy(self) -> bool:
-        """Move to a new store if that wins enough back, and say whether it did."""
-        if not self._structure.is_wasteful:
-            return False
+    @property
+    def is_wasteful(self) -> bool:
+        """Whether `compact` would win enough back to pay for itself."""
+        return self._structure.is_wasteful
+
+    def compact(self) -> None:
+        """Move to a new store. Its edges keep their order, and its vertices get new numbers."""
         self._structure.rebuild()
-        return True
 
     def stats(self) -> dict[str, Any]:
         return {**vars(self._counts), "levels": self._structure.count_levels()}

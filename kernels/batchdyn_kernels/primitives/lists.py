@@ -49,6 +49,21 @@ def entry_for(list_id: int, value: int) -> int:
 
 
 @inline
+def values_of(lists: Lists, list_id: int) -> range:
+    """The list's places in the arena."""
+    header = lists.headers[list_id]
+    return range(header.start, header.start + header.length)
+
+
+@inline
+def look_ahead_in_lists(lists: Lists, ids: Int64Array, i: int, distance: int) -> None:
+    """Prefetch for a loop at `ids[i]` that reads each of those lists."""
+    last = len(ids) - 1
+    prefetch(lists.headers, ids[min(i + 2 * distance, last)])
+    prefetch(lists.arena, lists.headers[ids[min(i + distance, last)]].start)
+
+
+@inline
 def _list_in(entry: int) -> int:
     return entry >> 32
 

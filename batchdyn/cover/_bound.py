@@ -1,0 +1,70 @@
+"""A lower bound on the cost of any cover."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from batchdyn._core.growth import GENEROUS_GROWTH, grown
+from batchdyn.cover._instance import Instance, Schedule, Step
+from batchdyn_kernels.arrays import NO_INTEGERS, Int64Array
+from batchdyn_kernels.cover.dual import Dual, settle_batch, share_costs
+
+# Above what rounding can let a set's elements overpay, in all the batches between two refreshes.
+_RELATIVE_MARGIN, _ABSOLUTE_MARGIN = 2.0**-20, 1e-290
+# Above the rounding of NumPy's pairwise sum.
+_SUM_MARGIN = 2.0**-40
+
+
+class LowerBound:
+    """The better of two: the matched elements, which share no set, and the dual's payments."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self.dual = Dual(np.empty(0), np.empty(0))
+        self._paid = 0.0  # at most the sum of the payments
+        self._sets = self._elements = 0
+        self._schedule = Schedule(instance)
+        self._fit()
+        if instance.store.pins:
+            self._refresh()
+
+    @staticmethod
+    def safely(paid: Any) -> Any:
+        return paid * (1 - _RELATIVE_MARGIN) - _ABSOLUTE_MARGIN
+
+    @property
+    def value(self) -> float:
+        instance = self._instance
+        bound = max(instance.matches * instance.least_cost, self.safely(self._paid))
+        return math.ceil(bound) if instance.costs_are_whole else bound
+
+    def _fit(self) -> None:
+        instance, (payments, slack) = self._instance, self.dual
+        threads, elements = instance.team.size, instance.store.table.used
+        if elements > len(payments):
+            payments = grown(payments[: self._elements], GENEROUS_GROWTH * elements, threads)
+        if len(slack) < len(instance.costs):
+            slack = grown(slack, len(instance.costs), threads)
+        slack[self._sets : instance.num_sets] = instance.costs[self._sets : instance.num_sets]
+        self.dual, self._sets, self._elements = Dual(payments, slack), instance.num_sets, elements
+
+    def note_prices(self, unused_sets: Int64Array) -> None:
+        self.dual.slack[unused_sets] = self._instance.costs[unused_sets]
+
+    def follow(self, step: Step) -> None:
+        """Payments drift from a good spread, so they start anew once the churn has paid for it."""
+        self._fit()
+        if self._schedule.is_due_after(step):
+            self._refresh()
+            return
+        change = settle_batch(self._instance.store.graph, self.dual, step.deleted, step.inserted)
+        self._paid = math.nextafter(self._paid + change, -math.inf)
+
+    def _refresh(self) -> None:
+        instance, store = self._instance, self._instance.store
+        live = store.table.live_slots()
+        share_costs(store.graph, self.dual, instance.costs, live, instance.team.size)
+        settle_batch(store.graph, self.dual, NO_INTEGERS, live)
+        self._paid = float(self.dual.payments[live].sum()) * (1 - _SUM_MARGIN)
+        self._schedule.restart()

@@ -1,0 +1,65 @@
+"""Whether a cover and its bound are right, checked in plain NumPy."""
+
+import math
+
+import numpy as np
+
+from batchdyn._core.errors import require
+from batchdyn.cover._bound import LowerBound
+from batchdyn.cover._instance import Instance
+from batchdyn.matching._checks import LivePins, check_maximal_matching
+from batchdyn_kernels.arrays import BoolArray
+from batchdyn_kernels.cover.state import DELETED, Cover
+from batchdyn_kernels.primitives.lists import gather
+
+
+def check_cover(instance: Instance, chosen: BoolArray, size: int, cost: float) -> None:
+    pins = LivePins.of(instance.store)
+    require(pins.reduce(np.logical_or, chosen[pins.vertices]).all(), "an element is not covered")
+    require(chosen.sum() == size, "the cover's size is miscounted")
+    require(
+        math.fsum(instance.costs[: len(chosen)][chosen]) == cost, "the cover's cost is miscounted"
+    )
+    rank = np.diff(pins.starts, append=len(pins.edges)).max(initial=0)
+    require(
+        size <= rank * instance.matches or not instance.costs_are_equal,
+        "the cover is more than r times the size of the matching",
+    )
+
+
+def check_bound(instance: Instance, bound: LowerBound) -> None:
+    check_maximal_matching(instance.store, instance.matching.match_of, instance.matches)
+    instance.matching.verify()
+    pins, payments = LivePins.of(instance.store), bound.dual.payments
+    paid = np.bincount(pins.vertices, payments[pins.edges], len(instance.costs))
+    require(
+        (payments[pins.slots] >= 0).all() and (bound.safely(paid) <= instance.costs).all(),
+        "the elements of a set pay more than it costs",
+    )
+    proven = max(instance.matches * instance.least_cost, payments[pins.slots].sum())
+    require(
+        bound.value <= (math.ceil(proven) if instance.costs_are_whole else proven),
+        "the lower bound is above what the matching and the payments prove",
+    )
+
+
+def check_counts(instance: Instance, cover: Cover) -> None:
+    pins, sets = LivePins.of(instance.store), np.arange(len(cover.chosen))
+    is_chosen, holders = cover.chosen[pins.vertices], cover.holders[pins.slots]
+    require(
+        np.array_equal(holders["count"], pins.reduce(np.add, is_chosen.astype(np.int64)))
+        and np.array_equal(holders["xor"], pins.reduce(np.bitwise_xor, is_chosen * pins.vertices)),
+        "an element's chosen sets are miscounted",
+    )
+    owned = np.bincount(holders["xor"][holders["count"] == 1], minlength=len(sets))
+    require(np.array_equal(owned, cover.owned), "a set's own elements are miscounted")
+    require(owned[cover.chosen].all(), "a set of the cover is redundant")
+    members, lists = gather(cover.members, sets, False, 1)
+    is_live = cover.holders["count"][members] != DELETED
+    require(
+        np.array_equal(
+            np.sort(members[is_live] << 32 | lists[is_live]),
+            np.sort(pins.edges << 32 | pins.vertices),
+        ),
+        "an element is not listed in just its own sets",
+    )

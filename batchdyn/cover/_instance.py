@@ -1,0 +1,125 @@
+"""The elements and their sets, with the maximal matching that certifies a cover."""
+
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from batchdyn._core.growth import grown
+from batchdyn._core.hyperedge_input import Batch
+from batchdyn._core.hyperedge_store import HyperedgeStore
+from batchdyn._core.options import Seeds
+from batchdyn.cover._costs import Costs
+from batchdyn.matching._leveled.algorithm import Leveled
+from batchdyn_kernels.arrays import NO_INTEGERS, Float64Array, Int64Array
+from batchdyn_kernels.graph.incidence import count_pins
+from batchdyn_kernels.matching.claims import FREE
+from batchdyn_kernels.runtime.threads import Team
+
+
+class Step(NamedTuple):
+    """What a batch did to the instance, in slots of elements."""
+
+    deleted: Int64Array
+    inserted: Int64Array
+    pins: int  # of both
+    made: Int64Array  # matches, some perhaps lost again
+    lost: Int64Array
+
+
+class Instance:
+    """An element is the hyperedge of its sets, so a set is a vertex of the store."""
+
+    def __init__(self, team: Team, seeds: Seeds, given: Costs | None) -> None:
+        self.team, self.given = team, given
+        self.matching = Leveled(HyperedgeStore(team), seeds)
+        self.matches = self.matched_sets = 0
+        self._start_on_store()
+
+    def _start_on_store(self) -> None:
+        self.store = cast(HyperedgeStore, self.matching.store)
+        self.costs: Float64Array = np.empty(0)  # by set, with room for more
+        self.num_sets = 0
+        self._fit_sets()
+
+    def _fit_sets(self) -> None:
+        known, count = self.num_sets, self.store.vertices.count
+        if count > len(self.costs):
+            self.costs = grown(self.costs, max(count * 9 // 8, 2 * known), self.team.size)
+        if count > known:
+            self.price(np.arange(known, count))
+        self.num_sets = count
+
+    def price(self, sets: Int64Array) -> None:
+        """A number that is not in use may have no cost yet, and then gets 0."""
+        if self.given is None:
+            self.costs[sets] = 1
+        else:
+            self.costs[sets] = np.nan_to_num(self.given.of(self.store.vertices.decode(sets)))
+
+    @property
+    def least_cost(self) -> float:
+        return 1 if self.given is None else min(self.given.least, self.given.greatest)
+
+    @property
+    def costs_are_equal(self) -> bool:
+        return self.given is None or self.given.least == self.given.greatest
+
+    @property
+    def costs_are_whole(self) -> bool:
+        return self.given is None or self.given.are_whole
+
+    @property
+    def extent(self) -> int:
+        """About the work of a pass over everything. Passing a set is far quicker than a pin."""
+        return self.store.pins + self.num_sets // 8
+
+    @property
+    def promised_size(self) -> int:
+        """At least the size of the matching's cover, and at most r times that of the matching."""
+        if not self.matches:
+            return 0
+        store, matches = self.store, self.matches
+        return matches * max(-(-self.matched_sets // matches), -(-store.pins // store.table.live))
+
+    def apply(self, batch: Batch) -> Step:
+        store, matching, threads = self.store, self.matching, self.team.size
+        deleted = inserted = NO_INTEGERS
+        before = store.pins
+        if len(batch.gone):
+            deleted, tags = store.delete(batch.gone)
+            matching.delete(deleted, tags)
+        kept = store.pins
+        if batch.new is not None:
+            inserted = store.insert(*batch.new)
+            matching.insert(inserted)
+            self._fit_sets()
+        made, lost = (np.concatenate([NO_INTEGERS, *log]) for log in matching.take_log())
+        self.matches += len(made) - len(lost)
+        self.matched_sets += count_pins(store.graph, made, threads)
+        self.matched_sets -= count_pins(store.graph, lost, threads)
+        return Step(deleted, inserted, before + store.pins - 2 * kept, made, lost)
+
+    def compact(self) -> None:
+        """Elements and sets get new numbers."""
+        del self.store  # the matching frees it as it goes
+        self.matching.compact()
+        self._start_on_store()
+
+    def matching_cover(self) -> Int64Array:
+        """The sets of the matched elements (Corollary 1.3)."""
+        return np.flatnonzero(self.matching.match_of != FREE)
+
+
+class Schedule:
+    """Tells when the updates since the last pass over everything have paid for another."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self.restart()
+
+    def restart(self, patience: int = 1) -> None:
+        self.patience, self._churn, self._extent = patience, 0, self._instance.extent
+
+    def is_due_after(self, step: Step) -> bool:
+        self._churn += step.pins
+        return self._churn > self.patience * min(self._extent, self._instance.extent)

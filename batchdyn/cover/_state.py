@@ -1,0 +1,94 @@
+"""The owner of a cover's arrays, and the steps of which the algorithms are made."""
+
+import numpy as np
+
+from batchdyn._core.edge_store import chunks
+from batchdyn._core.growth import GENEROUS_GROWTH, grown
+from batchdyn._core.list_store import ListStore
+from batchdyn.cover._instance import Instance, Step
+from batchdyn_kernels.arrays import NO_INTEGERS, Int64Array
+from batchdyn_kernels.cover import elements
+from batchdyn_kernels.cover.greedy import Offers, cover_greedily
+from batchdyn_kernels.cover.state import HOLDERS, Cover, prune, take_changes
+from batchdyn_kernels.cover.swaps import swap_weak_sets
+from batchdyn_kernels.primitives.worklist import new_worklist
+
+
+class State:
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._team = instance, instance.team
+        self.work = self.swaps = 0
+        self.clear()
+
+    def clear(self) -> None:
+        self._members = ListStore(self._team)
+        self._elements = 0
+        self._reported = np.zeros(0, np.bool_)
+        self._offers = Offers(np.zeros(0, np.int32), np.zeros(0))
+        by_set = np.zeros(0), np.zeros(0, np.bool_), np.zeros(0, np.int32)
+        worklists = (new_worklist(0) for _ in range(3))
+        self.cover = Cover(self._members.arrays, *by_set, np.zeros(0, HOLDERS), *worklists)
+
+    def _fit_sets(self) -> None:
+        """Between batches the offers and the worklists hold nothing that must be kept."""
+        cover, costs, threads = self.cover, self._instance.costs, self._team.size
+        size = len(costs)
+        self._members.add_lists(len(self._members), size - len(self._members))
+        self._reported = grown(self._reported, size, threads)
+        self._offers = Offers(np.zeros(size, np.int32), np.zeros(size))
+        by_set = costs, grown(cover.chosen, size, threads), grown(cover.owned, size, threads)
+        worklists = (new_worklist(size) for _ in range(3))
+        self.cover = Cover(self._members.arrays, *by_set, cover.holders, *worklists)
+
+    def list_members(self, new: Int64Array) -> None:
+        """Follow the instance's growth. A batch starts with this."""
+        store, threads = self._instance.store, self._team.size
+        if self.cover.costs is not self._instance.costs:
+            self._fit_sets()
+        if store.table.used > len(self.cover.holders):
+            kept = self.cover.holders[: self._elements]
+            holders = grown(kept, GENEROUS_GROWTH * store.table.used, threads)
+            self.cover = self.cover._replace(holders=holders)
+        self._elements = store.table.used
+        for chunk in chunks(len(new)):
+            self._members.append(elements.member_entries(store.graph, new[chunk], threads))
+        if self.cover.members is not self._members.arrays:
+            self.cover = self.cover._replace(members=self._members.arrays)
+
+    def note_deletions(self, step: Step) -> None:
+        elements.note_deletions(self.cover, step.deleted)
+        self.work += len(step.deleted)
+
+    def note_insertions(self, new: Int64Array) -> Int64Array:
+        """Return the uncovered ones."""
+        self.work += len(new)
+        graph = self._instance.store.graph
+        return elements.note_insertions(graph, self.cover, new, self._team.size)
+
+    def repair(self, uncovered: Int64Array, mean_cost: float = 0.0, credit: int = 0) -> int:
+        """Cover the elements greedily, and drop redundant sets. Return the credit that was spent."""
+        graph, spent = self._instance.store.graph, 0
+        if len(uncovered):
+            work, spent = cover_greedily(
+                graph, self.cover, self._offers, uncovered, mean_cost, credit, self._team.size
+            )
+            self.work += work + spent
+        self.work += prune(self.cover)
+        return spent
+
+    def improve(self, credit: int, salt: int) -> int:
+        """Return the credit that was spent."""
+        graph = self._instance.store.graph
+        spent, swaps = swap_weak_sets(graph, self.cover, credit, salt, self._team.size)
+        self.work += spent
+        self.swaps += swaps
+        return spent
+
+    def start_from(self, sets: Int64Array = NO_INTEGERS) -> None:
+        """Make a cover with no redundant set out of these, and greedy's choice of others."""
+        elements.start_from(self.cover, sets)
+        self.repair(self.note_insertions(self._instance.store.table.live_slots()))
+
+    def take_changes(self) -> tuple[Int64Array, Int64Array]:
+        changed, came = take_changes(self.cover, self._reported)
+        return changed[:came], changed[came:]

@@ -1,0 +1,82 @@
+"""Keeping a cover's counts right while elements come and go."""
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Int64Array
+from batchdyn_kernels.cover.state import DELETED, Cover, disown
+from batchdyn_kernels.graph.incidence import Incidence, list_pins, look_ahead, pins, plan_edges
+from batchdyn_kernels.primitives.lists import entry_for
+from batchdyn_kernels.primitives.worklist import enlist
+from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
+from batchdyn_kernels.runtime.jit import kernel
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
+
+
+@parallel
+def _to_entries(block: Block, sets: Int64Array, sources: Int64Array, elements: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        sets[i] = entry_for(sets[i], elements[sources[i]])
+
+
+@kernel
+def member_entries(graph: Incidence, elements: Int64Array, threads: int) -> Int64Array:
+    """The entries that list the elements in their sets."""
+    sets, sources = list_pins(graph, elements, threads)
+    _to_entries(plan_streaming(sets, threads), sets, sources, elements)
+    return sets
+
+
+@kernel
+def note_deletions(cover: Cover, elements: Int64Array) -> None:
+    for i in range(len(elements)):
+        prefetch(cover.holders, elements[min(i + PREFETCH_DISTANCE, len(elements) - 1)])
+        holders = cover.holders[elements[i]]
+        if holders.count == 1:
+            disown(cover, holders.xor)
+        holders.count = DELETED
+
+
+@parallel
+def _count_holders(block: Block, graph: Incidence, cover: Cover, elements: Int64Array) -> int:
+    uncovered = 0
+    for i in range(block.start, block.stop):
+        look_ahead(graph, elements, i, cover.chosen)
+        count = xor = 0
+        for pin in pins(graph, elements[i]):
+            count += cover.chosen[graph.vertices[pin]]
+            xor ^= cover.chosen[graph.vertices[pin]] * graph.vertices[pin]
+        holders = cover.holders[elements[i]]
+        holders.count, holders.xor = count, xor
+        uncovered += count == 0
+    return uncovered
+
+
+@kernel
+def note_insertions(
+    graph: Incidence, cover: Cover, elements: Int64Array, threads: int
+) -> Int64Array:
+    """Return those of the elements that no chosen set holds."""
+    loop = plan_edges(graph, len(elements), threads)
+    uncovered, count = empty(_count_holders(loop, graph, cover, elements), np.int64), 0
+    for element in elements:
+        holders = cover.holders[element]
+        if holders.count == 1:
+            cover.owned[holders.xor] += 1
+        elif holders.count == 0:
+            uncovered[count] = element
+            count += 1
+    return uncovered
+
+
+@kernel
+def start_from(cover: Cover, sets: Int64Array) -> None:
+    """Choose just these sets. All elements must then be noted as insertions again."""
+    for each in range(len(cover.chosen)):
+        if cover.chosen[each]:
+            enlist(cover.touched, each)
+        cover.chosen[each], cover.owned[each] = False, 0
+    for each in sets:
+        cover.chosen[each] = True
+        enlist(cover.touched, each)
+        enlist(cover.redundant, each)

@@ -1,0 +1,181 @@
+"""The greedy set cover: again and again, the set with the least cost for each element that it gains.
+
+Prices only rise, so it works in phases. Each prices all candidates in parallel, and then takes the
+cheapest of them, the *front*, through a lazy heap. A set that leaves the front has lost an element,
+which pays for its share of the next phase: apart from the heap, the work is linear.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchdyn_kernels.arrays import BoolArray, Float64Array, Int32Array, Int64Array, int64
+from batchdyn_kernels.cover.potential import count_reads, find_reliefs, look_ahead_in_sets
+from batchdyn_kernels.cover.state import Cover, choose
+from batchdyn_kernels.graph.incidence import Incidence, look_ahead, pins
+from batchdyn_kernels.primitives.elementwise import differs
+from batchdyn_kernels.primitives.hashing import below, mix
+from batchdyn_kernels.primitives.heap import Heap, drop_first, heapify, postpone_first
+from batchdyn_kernels.primitives.lists import look_ahead_in_lists, values_of
+from batchdyn_kernels.primitives.pack import nonzero, pack
+from batchdyn_kernels.primitives.worklist import enlist
+from batchdyn_kernels.runtime.intrinsics import prefetch
+from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import Block, Plan, parallel, plan, plan_for_work
+
+# The front reaches up to the least of this many prices, so it has about that share of them.
+_SAMPLES = 32
+# With a candidate in this many sets, a pass over all sets is cheap, and puts them in memory's order.
+_DENSE = 16
+_SETS_AHEAD = 8
+# The heap's order is not known ahead, so its sets are fetched at once: as many as stay in cache.
+_WARM_SETS = 512
+
+
+class Offers(NamedTuple):
+    """By set. Between calls, all zero."""
+
+    gains: Int32Array  # its uncovered elements
+    bonuses: Float64Array  # its relief, as a number of elements
+
+
+@inline
+def _price(cover: Cover, offers: Offers, candidate: int) -> float:
+    return cover.costs[candidate] / (offers.gains[candidate] + offers.bonuses[candidate])
+
+
+@subroutine
+def _count_gains(
+    graph: Incidence, gains: Int32Array, uncovered: Int64Array, threads: int
+) -> Int64Array:
+    """Return the sets that gain any."""
+    total = count = 0
+    for element in uncovered:
+        total += len(pins(graph, element))
+    candidates = empty(min(total, len(gains)) + 1, np.int64)
+    for i in range(len(uncovered)):
+        look_ahead(graph, uncovered, i, gains)
+        for pin in pins(graph, uncovered[i]):
+            candidates[count] = candidate = graph.vertices[pin]
+            count += gains[candidate] == 0
+            gains[candidate] += 1
+    if count * _DENSE > len(gains):
+        return nonzero(differs(gains, int64(0), threads), threads)
+    return candidates[:count]
+
+
+@subroutine
+def _set_bonuses(
+    cover: Cover, offers: Offers, candidates: Int64Array, mean_cost: float, loop: Plan
+) -> None:
+    reliefs = empty(len(candidates), np.float64)
+    find_reliefs(loop, cover, candidates, reliefs)
+    for i in range(len(candidates)):
+        offers.bonuses[candidates[i]] = reliefs[i] / mean_cost
+
+
+@parallel
+def _find_useful(block: Block, offers: Offers, candidates: Int64Array, flags: BoolArray) -> None:
+    for i in range(block.start, block.stop):
+        flags[i] = offers.gains[candidates[i]] > 0
+
+
+@parallel
+def _find_front(
+    block: Block, cover: Cover, offers: Offers, sets: Int64Array, limit: float, flags: BoolArray
+) -> None:
+    for i in range(block.start, block.stop):
+        flags[i] = _price(cover, offers, sets[i]) <= limit
+
+
+@subroutine
+def _take(graph: Incidence, cover: Cover, offers: Offers, best: int) -> int:
+    """Return the work."""
+    arena, work = cover.members.arena, cover.members.headers[best].length
+    for place in values_of(cover.members, best):
+        prefetch(cover.holders, arena[place])
+        prefetch(graph.offsets, arena[place])
+    for place in values_of(cover.members, best):
+        if cover.holders[arena[place]].count == 0:
+            prefetch(graph.vertices, pins(graph, arena[place]).start)
+    for place in values_of(cover.members, best):
+        if cover.holders[arena[place]].count == 0:
+            work += len(pins(graph, arena[place]))
+            for pin in pins(graph, arena[place]):
+                offers.gains[graph.vertices[pin]] -= 1
+    choose(cover, best)
+    # A bonus has already weighed the sets that a swap would try.
+    if cover.owned[best] == 1 and not offers.bonuses[best]:
+        enlist(cover.weak, best)
+    return work
+
+
+@subroutine
+def _run_phase(
+    graph: Incidence, cover: Cover, offers: Offers, front: Int64Array, limit: float
+) -> int:
+    """Take sets until no price is within the limit. Return the work."""
+    heap, work = Heap(np.empty(len(front)), np.empty(len(front), np.int64)), 0
+    count = 0
+    for candidate in front:
+        heap.keys[count], heap.items[count] = _price(cover, offers, candidate), candidate
+        count += heap.keys[count] < limit
+    for i in range(min(count, _WARM_SETS)):
+        look_ahead_in_sets(cover, heap.items[:count], i)
+    heap = Heap(heap.keys[:count], heap.items[:count])
+    size = heapify(heap)
+    while size:
+        best = heap.items[0]
+        price = _price(cover, offers, best) if offers.gains[best] else limit
+        if heap.keys[0] < price < limit:
+            postpone_first(heap, size, price)
+            continue
+        if price < limit:
+            work += _take(graph, cover, offers, best)
+        size = drop_first(heap, size)
+    # What is left ties at the limit and needs no heap. With unit costs, that is nearly all.
+    for i in range(len(front)):
+        look_ahead_in_lists(cover.members, front, i, int64(_SETS_AHEAD))
+        if offers.gains[front[i]] and _price(cover, offers, front[i]) <= limit:
+            work += _take(graph, cover, offers, front[i])
+    return work
+
+
+@kernel
+def cover_greedily(
+    graph: Incidence,
+    cover: Cover,
+    offers: Offers,
+    uncovered: Int64Array,
+    mean_cost: float,
+    credit: int,
+    threads: int,
+) -> tuple[int, int]:
+    """Cover all the uncovered elements. Return the work for that, and the credit that was spent.
+
+    If the credit allows, a set's relief counts too: `mean_cost` of it as one more element.
+    """
+    candidates = pending = _count_gains(graph, offers.gains, uncovered, threads)
+    work, spent = 0, 0
+    if mean_cost > 0:
+        reads = count_reads(plan(len(pending), threads), cover, pending)
+        if reads <= credit:
+            spent = reads
+            loop = plan_for_work(len(pending), reads, threads)
+            _set_bonuses(cover, offers, pending, mean_cost, loop)
+    flags = empty(len(pending), np.bool_)
+    while len(pending):
+        loop, limit = plan(len(pending), threads), np.inf
+        for sample in range(_SAMPLES):
+            drawn = pending[below(mix(work + sample), len(pending))]
+            limit = min(limit, _price(cover, offers, drawn))
+        flags = flags[: len(pending)]
+        _find_front(loop, cover, offers, pending, limit, flags)
+        work += _run_phase(graph, cover, offers, pack(pending, flags, threads), limit)
+        _find_useful(loop, offers, pending, flags)
+        pending = pack(pending, flags, threads)
+    if spent:
+        for candidate in candidates:
+            offers.bonuses[candidate] = 0
+    return work, spent

@@ -1,0 +1,97 @@
+"""A cover, with the counts that show which elements need a set and which sets can go.
+
+An element that just one chosen set holds is that set's *own*. A chosen set with no own element is
+*redundant*, and with just one it is *weak*.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int32Array, Int64Array
+from batchdyn_kernels.primitives.heap import Heap, drop_first, heapify
+from batchdyn_kernels.primitives.lists import Lists, values_of
+from batchdyn_kernels.primitives.worklist import Worklist, drain, enlist
+from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
+
+# The chosen sets that hold an element: how many, and the xor of their numbers, which names the last.
+HOLDERS = np.dtype([("count", np.int32), ("xor", np.int32)], align=True)
+DELETED = -1  # as a count
+
+
+class Cover(NamedTuple):
+    members: Lists  # by set: its elements, deleted ones too
+    costs: Float64Array  # by set
+    chosen: BoolArray  # by set
+    owned: Int32Array  # by set: the number of its own elements
+    holders: Array  # by element, of HOLDERS
+    touched: Worklist  # the sets that came or went in this batch
+    redundant: Worklist  # at least all that are
+    weak: Worklist  # those that have become so
+
+
+@inline
+def disown(cover: Cover, owner: int) -> None:
+    """The set has lost one of its own elements."""
+    cover.owned[owner] -= 1
+    if cover.owned[owner] == 0:
+        enlist(cover.redundant, owner)
+    elif cover.owned[owner] == 1:
+        enlist(cover.weak, owner)
+
+
+@subroutine
+def choose(cover: Cover, new: int) -> None:
+    cover.chosen[new] = True
+    enlist(cover.touched, new)
+    for place in values_of(cover.members, new):
+        holders = cover.holders[cover.members.arena[place]]
+        if holders.count == 1:
+            disown(cover, holders.xor)
+        cover.owned[new] += holders.count == 0
+        holders.count += holders.count != DELETED
+        holders.xor ^= new
+
+
+@subroutine
+def drop(cover: Cover, old: int) -> None:
+    """Take a redundant set out of the cover."""
+    cover.chosen[old] = False
+    enlist(cover.touched, old)
+    for place in values_of(cover.members, old):
+        holders = cover.holders[cover.members.arena[place]]
+        holders.count -= holders.count != DELETED
+        holders.xor ^= old
+        if holders.count == 1:
+            cover.owned[holders.xor] += 1
+
+
+@kernel
+def prune(cover: Cover) -> int:
+    """Drop redundant sets, the dearest first, until there is none. Return the work."""
+    suspects = drain(cover.redundant)
+    heap, work = Heap(np.empty(len(suspects)), suspects), 0
+    for i in range(len(suspects)):
+        heap.keys[i] = -cover.costs[suspects[i]]
+    size = heapify(heap)
+    while size:
+        suspect = heap.items[0]
+        if cover.chosen[suspect] and not cover.owned[suspect]:
+            drop(cover, suspect)
+            work += cover.members.headers[suspect].length
+        size = drop_first(heap, size)
+    return work
+
+
+@kernel
+def take_changes(cover: Cover, reported: BoolArray) -> tuple[Int64Array, int]:
+    """The sets that came and then those that went since `reported`, and how many came."""
+    touched = drain(cover.touched)
+    changed, count, came = np.empty(len(touched), np.int64), 0, 0
+    for is_chosen in (True, False):
+        came = count
+        for each in touched:
+            if cover.chosen[each] == is_chosen and reported[each] != is_chosen:
+                changed[count], reported[each] = each, is_chosen
+                count += 1
+    return changed[:count], came
