@@ -2,7 +2,7 @@
 
 import click
 
-from benchmarks import engine, footprint, static
+from benchmarks import cover, engine, footprint, static
 from benchmarks.timing import Settings, describe_machine
 
 SECTIONS = {
@@ -11,6 +11,8 @@ SECTIONS = {
     "hubs": engine.hubs,
     "memory": footprint.memory,
     "static": static.static_matching,
+    "cover": cover.random_streams,
+    "cover-files": cover.public_streams,
     "primitives": static.primitives_against_numpy,
     "startup": footprint.startup,
 }

@@ -1,5 +1,8 @@
 """Slow and obvious versions of what the library does."""
 
+import math
+from collections import Counter, defaultdict
+from fractions import Fraction
 from itertools import chain
 
 import numpy as np
@@ -77,4 +80,65 @@ class HypergraphModel(Model):
         self.follow(changes, delete, inserted, lambda ids: set(ids.tolist()))
         stored = map(frozenset, self.matching.edges().tolist())
         assert dict(zip(self.matching.ids().tolist(), stored, strict=True)) == self.edges
+        return changes
+
+
+def cheapest_cover(rows, costs):
+    """The least cost, by branching on an uncovered element."""
+    if not rows:
+        return 0
+    return min(
+        Fraction(costs[chosen]) + cheapest_cover([row for row in rows if chosen not in row], costs)
+        for chosen in min(rows, key=len)
+    )
+
+
+def greedy_cover(rows, costs):
+    """The static greedy, then pruning from the dearest set down."""
+    chosen, left = set(), rows
+    while left:
+        gains = Counter(chain.from_iterable(left))
+        best = min(gains, key=lambda each: (costs[each] / gains[each], each))
+        chosen.add(best)
+        left = [row for row in left if best not in row]
+    for each in sorted(chosen, key=lambda each: (-costs[each], each)):
+        if all(chosen.intersection(row) - {each} for row in rows):
+            chosen.remove(each)
+    return chosen
+
+
+class CoverModel:
+    """Follows a dynamic set cover, and holds every answer against plain dicts and sets."""
+
+    def __init__(self, cover, costs=None):
+        self.cover, self.has_costs = cover, costs is not None
+        self.costs = costs if self.has_costs else defaultdict(lambda: 1)
+        self.rows, self.chosen, self.recourse = {}, set(), 0
+
+    def update(self, delete=(), elements=(), rows=()):
+        cover = self.cover
+        changes = cover.update(delete=delete, insert=(elements, rows))
+        ignored = sum(self.rows.pop(element, None) is None for element in delete)
+        for element, row in zip(elements, rows, strict=True):
+            ignored += element in self.rows
+            self.rows[element] = frozenset(row)
+        added, removed = set(changes.added.tolist()), set(changes.removed.tolist())
+        self.recourse += len(changes.added) + len(changes.removed)
+        assert removed <= self.chosen
+        assert added.isdisjoint(self.chosen)
+        self.chosen = self.chosen - removed | added
+        assert self.chosen == set(cover.cover().tolist())
+        assert (changes.ignored, cover.stats["recourse"]) == (ignored, self.recourse)
+        assert (cover.size, cover.num_elements) == (len(self.chosen), len(self.rows))
+        assert cover.cost == math.fsum(self.costs[each] for each in self.chosen)
+        holders = [row & self.chosen for row in self.rows.values()]
+        for answer, held in zip(
+            cover.covering_sets(list(self.rows)).tolist(), holders, strict=True
+        ):
+            assert answer in held
+        if cover.algorithm != "matching":
+            assert {each for held in holders if len(held) == 1 for each in held} == self.chosen
+        if not self.has_costs:
+            assert cover.size <= max(map(len, self.rows.values()), default=0) * cover.lower_bound
+        cover.verify()
         return changes

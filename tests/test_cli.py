@@ -136,7 +136,7 @@ def test_demo(cli, updates, batch_size):
 
 
 def test_compile(cli):
-    assert cli("compile").stdout.count("ready") == 3
+    assert cli("compile").stdout.count("ready") == 4
 
 
 def test_public_graphs(cli, data):
@@ -145,7 +145,7 @@ def test_public_graphs(cli, data):
     assert {"edgelist", "seq"} <= {row["format"] for row in rows}
     for row in rows:
         result = cli("match", data / row["file"], "--batch-size", 4096, "--verify", "--json")
-        if row["format"] not in ("edgelist", "seq"):
+        if row["format"] not in ("edgelist", "seq", "pace"):
             assert result.exit_code == 2, f"{row['file']} passed for another format"
             continue
         report, optimum = json.loads(result.stdout), int(row["maximum_matching"])

@@ -8,8 +8,8 @@ import pytest
 
 import batchdyn as bd
 from batchdyn.formats import _text
-from batchdyn.formats._graph_file import Hints
-from batchdyn.formats._reader import open_graph
+from batchdyn.formats._input_file import Hints
+from batchdyn.formats._reader import open_input
 from batchdyn.formats._table import Table
 
 CLEAN = "1 2\n30 -4\n"
@@ -17,11 +17,11 @@ CLEAN = "1 2\n30 -4\n"
 
 def read(content, format=None, **hints):
     raw = content.encode() if isinstance(content, str) else content
-    graph = open_graph(_text.TextSource(io.BytesIO(raw), "file"), format, Hints(**hints))
+    graph = open_input(_text.TextSource(io.BytesIO(raw), "file"), format, Hints(**hints))
     return [
         (kind, *edge)
         for kinds, edges in graph
-        for kind, edge in zip(kinds.tolist(), graph.labelled(edges), strict=True)
+        for kind, edge in zip(kinds.tolist(), map(graph.labelled, edges), strict=True)
     ]
 
 

@@ -1,19 +1,23 @@
-"""Streams of single updates to a graph, in pieces."""
+"""Streams of single updates to a graph or hypergraph, in pieces."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from batchdyn_kernels.arrays import Int8Array, Int64Array
+from batchdyn_kernels.runtime.threads import Team
 
 DELETE, INSERT = 0, 1
 EXPIRE = 2  # a deletion that a window adds, and that is not counted as an update
 
+# From some `Updates.edges` to keys that are equal where the edges are.
+Keys = Callable[[Int64Array, Team], Int64Array]
+
 
 class Updates(NamedTuple):
     kinds: Int8Array
-    edges: Int64Array  # of shape (k, 2)
+    edges: Int64Array  # of shape (k, 2): a graph's two vertices, or a hyperedge's id and its row
 
     @classmethod
     def joined(cls, pieces: list[Self]) -> Self:

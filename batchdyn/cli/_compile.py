@@ -6,9 +6,15 @@ import time
 import click
 import numpy as np
 
-from batchdyn import DynamicHypergraphMatching, DynamicMatching, maximal_matching, primitives
-from batchdyn.formats._graph_file import Hints
-from batchdyn.formats._reader import open_graph
+from batchdyn import (
+    DynamicHypergraphMatching,
+    DynamicMatching,
+    DynamicSetCover,
+    maximal_matching,
+    primitives,
+)
+from batchdyn.formats._input_file import Hints
+from batchdyn.formats._reader import open_input
 from batchdyn.formats._text import TextSource
 
 # Enough for the parallel paths.
@@ -44,12 +50,22 @@ def _hypergraphs() -> None:
         maximal_matching(edges, order=ids, return_samples=True, hypergraph=True)
 
 
+def _covers() -> None:
+    ids, (_, edges) = np.arange(_SIZE), _shapes()
+    for algorithm in ("maintained", "matching"):
+        cover = DynamicSetCover(seed=0, algorithm=algorithm)
+        cover.insert(ids, edges)
+        cover.delete(ids[_SIZE // 8 :])
+        cover.covering_sets(ids)
+        cover.verify()
+
+
 def _primitives_and_readers() -> None:
     keys = primitives.random_permutation(_SIZE)
     for values in (keys, keys / 2):
         primitives.sum_by(keys, primitives.prefix_sum(values))
     primitives.find_next(keys == 0)
-    list(open_graph(TextSource(io.BytesIO(b"1 2\n"), "example"), None, Hints()))
+    list(open_input(TextSource(io.BytesIO(b"1 2\n"), "example"), None, Hints()))
 
 
 @click.command("compile")
@@ -58,6 +74,7 @@ def compile_kernels() -> None:
     steps = {
         "Graphs": _graphs,
         "Hypergraphs": _hypergraphs,
+        "Set covers": _covers,
         "Primitives and readers": _primitives_and_readers,
     }
     for title, exercise in steps.items():

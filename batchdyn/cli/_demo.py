@@ -6,6 +6,7 @@ import click
 
 from batchdyn import DynamicMatching
 from batchdyn.cli import _options as options
+from batchdyn.cli._match import GraphMatching
 from batchdyn.cli._progress import progress_bar
 from batchdyn.cli._replay import Outcome
 from batchdyn.cli._run import Run
@@ -27,7 +28,7 @@ def demo(updates: int, batch_size: int, threads: int | None, seed: int, as_json:
     live = updates // 5 + 1
     vertices = live // 4 + 2
     matching = DynamicMatching(seed=seed, threads=threads)
-    run = Run(matching)
+    run = Run(GraphMatching(matching))
     with progress_bar(updates, " updates") as bar:
         for deleted, inserted in random_churn(vertices, live, updates, batch_size, seed):
             with run.stopwatch:

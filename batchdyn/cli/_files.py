@@ -39,14 +39,14 @@ def writing(path: str | None) -> Iterator[IO[str] | None]:
         yield None
         return
     if path == STANDARD_STREAM or (os.path.exists(path) and not os.path.isfile(path)):
-        with click.open_file(path, "w", encoding="utf-8") as stream:
+        with click.open_file(path, "w", encoding="utf-8", errors="backslashreplace") as stream:
             yield stream
             stream.flush()
         return
     target = Path(path).resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        stream = draft.open("w", encoding="utf-8", newline="")
+        stream = draft.open("w", encoding="utf-8", errors="backslashreplace", newline="")
     except OSError as error:
         raise OSError(error.errno, error.strerror, path) from None
     try:
@@ -57,10 +57,15 @@ def writing(path: str | None) -> Iterator[IO[str] | None]:
         draft.unlink(missing_ok=True)
 
 
-def write_edges(stream: IO[str], path: str, edges: Iterable[Iterable[Any]]) -> None:
-    """One a line, so that the file can be read again: as CSV if it is named so, else with tabs."""
-    is_csv = path.lower().endswith(".csv")
-    writer = csv.writer(stream, delimiter="," if is_csv else "\t", lineterminator="\n")
-    if is_csv:
-        writer.writerow(["source", "target"])
-    writer.writerows(edges)
+def is_csv(path: str) -> bool:
+    return path.lower().endswith(".csv")
+
+
+def write_rows(
+    stream: IO[str], path: str, titles: list[str], rows: Iterable[Iterable[Any]]
+) -> None:
+    """So that the file can be read again: as CSV with titles if it is named so, else with tabs."""
+    writer = csv.writer(stream, delimiter="," if is_csv(path) else "\t", lineterminator="\n")
+    if is_csv(path):
+        writer.writerow(titles)
+    writer.writerows(rows)

@@ -6,6 +6,7 @@ import click
 
 from batchdyn import BatchDynError, VerificationError, __version__
 from batchdyn.cli._compile import compile_kernels
+from batchdyn.cli._cover import cover
 from batchdyn.cli._demo import demo
 from batchdyn.cli._match import match
 
@@ -35,7 +36,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[match, demo, compile_kernels],
+    commands=[match, cover, demo, compile_kernels],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="batchdyn")

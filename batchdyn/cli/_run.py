@@ -7,26 +7,23 @@ from typing import IO, Any
 
 import click
 
-from batchdyn import DynamicMatching
 from batchdyn.cli._progress import Stopwatch
 from batchdyn.cli._replay import Outcome
-
-_TRACE_COLUMNS = ("batch", "updates", "ignored", "added", "removed", "size", "edges", "seconds")
-
-
-def counted(count: int, noun: str, plural: str = "s") -> str:
-    return f"{count:,} {noun}{'' if count == 1 else plural}"
+from batchdyn.cli._targets import Target
+from batchdyn.cli._words import counted
 
 
 class Run:
-    def __init__(self, matching: DynamicMatching, trace: IO[str] | None = None) -> None:
+    def __init__(self, target: Target, trace: IO[str] | None = None) -> None:
         self.stopwatch = Stopwatch()
-        self._matching = matching
+        self._target, self._solver = target, target.solver
         self._batches = self._updates = self._ignored = self._expired = 0
         self._is_verified = False
         self._trace = None if trace is None else csv.writer(trace, lineterminator="\n")
         if self._trace:
-            self._trace.writerow(_TRACE_COLUMNS)
+            self._trace.writerow(
+                ["batch", "updates", "ignored", "added", "removed", *target.figures(), "seconds"]
+            )
 
     def record(self, outcome: Outcome) -> None:
         changes, updates, ignored, expired = outcome
@@ -36,46 +33,50 @@ class Run:
         self._expired += expired
         if self._trace:
             batch = self._batches, updates, ignored, len(changes.added), len(changes.removed)
-            state = self._matching.size, self._matching.num_edges
+            state = self._target.figures().values()
             self._trace.writerow([*batch, *state, f"{self.stopwatch.last:.6f}"])
 
     def verify(self) -> None:
-        self._matching.verify()
+        self._solver.verify()
         self._is_verified = True
 
     def print_json(self, **more: Any) -> None:
-        matching = self._matching
+        solver = self._solver
         report = {
-            "algorithm": matching.algorithm,
+            "algorithm": solver.algorithm,
             "updates": self._updates,
             "ignored": self._ignored,
             "expired": self._expired,
             "batches": self._batches,
             "seconds": self.stopwatch.total,
-            "size": matching.size,
-            "edges": matching.num_edges,
+            **self._target.figures(),
             "verified": self._is_verified,
-            "seed": matching.seed,
-            "threads": matching.threads,
+            "seed": solver.seed,
+            "threads": solver.threads,
         }
         click.echo(json.dumps(report | more))
 
     def print_summary(self, source: str, skipped: Counter[str], err: bool = False) -> None:
-        matching, seconds = self._matching, self.stopwatch.total
+        solver, seconds = self._solver, self.stopwatch.total
         updates = f"{self._updates:,} in {counted(self._batches, 'batch', 'es')}"
         if self._ignored:
-            updates += f"; {self._ignored:,} changed nothing (repeats, loops or absent edges)"
+            updates += f"; {self._ignored:,} changed nothing ({self._target.idle_updates})"
         rate = f", {(self._updates + self._expired) / seconds:,.0f} updates/s" if seconds else ""
         rows = {
             "Input": source,
-            "Skipped": ", ".join(counted(n, f"{kind} line") for kind, n in skipped.items() if n),
+            "Skipped": ", ".join(
+                counted(n, kind if " " in kind else f"{kind} line")
+                for kind, n in skipped.items()
+                if n
+            ),
             "Updates": updates,
-            "Expired": self._expired and f"{counted(self._expired, 'edge')} left the window",
-            "Time": f"{seconds:.3f} s in {matching.algorithm}"
-            f" on {counted(matching.threads, 'thread')}{rate}",
-            "Graph": counted(matching.num_edges, "edge"),
-            "Matching": f"{counted(matching.size, 'edge')} (maximal, not maximum)",
-            "Check": self._is_verified and "verified: a maximal matching, and all invariants hold",
+            "Expired": self._expired
+            and f"{counted(self._expired, self._target.noun)} left the window",
+            "Time": f"{seconds:.3f} s in {solver.algorithm}"
+            f" on {counted(solver.threads, 'thread')}{rate}",
+            **self._target.summary(),
+            "Check": self._is_verified
+            and f"verified: {self._target.solution}, and all invariants hold",
         }
         for title, text in rows.items():
             if text:

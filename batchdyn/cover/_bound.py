@@ -64,7 +64,8 @@ class LowerBound:
     def _refresh(self) -> None:
         instance, store = self._instance, self._instance.store
         live = store.table.live_slots()
-        share_costs(store.graph, self.dual, instance.costs, live, instance.team.size)
+        in_use = Dual(self.dual.payments, self.dual.slack[: self._sets])
+        share_costs(store.graph, in_use, instance.costs[: self._sets], live, instance.team.size)
         settle_batch(store.graph, self.dual, NO_INTEGERS, live)
         self._paid = float(self.dual.payments[live].sum()) * (1 - _SUM_MARGIN)
         self._schedule.restart()

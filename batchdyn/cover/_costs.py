@@ -11,12 +11,10 @@ from batchdyn._core.errors import InputError, InputTypeError
 from batchdyn._core.growth import grown
 from batchdyn._core.inputs import Flat, read_labels
 from batchdyn._core.labels import Labels
+from batchdyn._core.limits import MAX_COST
 from batchdyn._core.vertices import VertexIndex
 from batchdyn_kernels.arrays import Float64Array, Int64Array
 from batchdyn_kernels.runtime.threads import Team
-
-# Leaves room for cubes and for sums.
-MAX_COST = 1e100
 
 
 def _as_float(value: Any) -> float:
@@ -108,5 +106,5 @@ def _refuse_second_costs(
     if (differs := earlier != values).any():
         index = int(differs.argmax())
         raise InputError(
-            f"costs: set {sets.shown(index)} costs {earlier[index]:g} already, and that cannot change"
+            f"costs: set {sets.shown(index)} costs {earlier[index]:g} already, which cannot change"
         )

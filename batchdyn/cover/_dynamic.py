@@ -97,7 +97,8 @@ class DynamicSetCover(Dynamic):
         """Delete some elements and then insert `(elements, sets)`: all of the batch, or nothing."""
         raw, instance = self._input.read(delete, insert), self._instance
         with self._guard:
-            batch = self._input.check(instance.store, raw, self._costs and self._costs.require)
+            check_sets = None if self._costs is None else self._costs.require
+            batch = self._input.check(instance.store, raw, check_sets)
             with self._guard.changing:
                 step = instance.apply(batch)
                 self._bound.follow(step)

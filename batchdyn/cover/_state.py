@@ -66,7 +66,7 @@ class State:
         return elements.note_insertions(graph, self.cover, new, self._team.size)
 
     def repair(self, uncovered: Int64Array, mean_cost: float = 0.0, credit: int = 0) -> int:
-        """Cover the elements greedily, and drop redundant sets. Return the credit that was spent."""
+        """Cover the elements greedily, and drop redundant sets. Return the credit spent."""
         graph, spent = self._instance.store.graph, 0
         if len(uncovered):
             work, spent = cover_greedily(

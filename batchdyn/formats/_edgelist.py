@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from batchdyn._core.updates import INSERT, Updates
-from batchdyn.formats._graph_file import GraphFile, Hints
+from batchdyn.formats._graph_file import GraphFile
+from batchdyn.formats._input_file import Hints
 from batchdyn.formats._table import Table, is_numeric
 from batchdyn.formats._text import TextSource
 from batchdyn_kernels.formats.fields import SPACE
@@ -27,7 +28,7 @@ def _titled_columns(titles: list[Any]) -> tuple[int, int] | None:
     return (first[0], second[0]) if len(first) == len(second) == 1 else None
 
 
-def _looks_like_header(rows: list[list[Any]]) -> bool:
+def looks_like_header(rows: list[list[Any]]) -> bool:
     first, rest = rows[0], rows[1:]
     if any(title in row[:2] for title in first[:2] for row in rest if isinstance(title, str)):
         return False
@@ -49,11 +50,11 @@ def _mostly_numeric(rows: list[list[Any]], columns: tuple[int, ...]) -> bool:
 
 
 class EdgeList(GraphFile):
-    format = "edgelist"
+    _WIDTH_ADVICE = " (if each row is a hyperedge, pass --format hyperedges)"
 
     def __init__(self, source: TextSource, delimiter: int, hints: Hints) -> None:
         rows = Table(source.head, delimiter, source.name).sample()
-        header = bool(rows) and (_looks_like_header(rows) if hints.header is None else hints.header)
+        header = bool(rows) and (looks_like_header(rows) if hints.header is None else hints.header)
         self._columns = (0, 1)
         if header:
             titles = rows.pop(0)
@@ -64,7 +65,9 @@ class EdgeList(GraphFile):
         names = bool(rows) and not _mostly_numeric(rows, self._columns)
         # Under titles, empty cells at the end of a row are no sign of damage.
         self._is_even = not header or delimiter == SPACE
-        super().__init__(source, delimiter, header, names if hints.names is None else hints.names)
+        super().__init__(
+            "edgelist", source, delimiter, header, names if hints.names is None else hints.names
+        )
 
     def _read(self, table: Table) -> Updates:
         self._check_widths(table, max(self._columns) + 1, "two vertices", self._is_even)

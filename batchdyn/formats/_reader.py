@@ -1,60 +1,71 @@
-"""Telling a file's format from its content."""
+"""Opening a file in the format that its content shows."""
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 from batchdyn._core.errors import InputError
-from batchdyn.formats import _seq
+from batchdyn.formats._counted import LAYOUTS, read_if_counted
+from batchdyn.formats._cover_seq import read_cover_sequence
 from batchdyn.formats._edgelist import EdgeList
-from batchdyn.formats._graph_file import GraphFile, Hints
+from batchdyn.formats._hif import read_hif
+from batchdyn.formats._hyperedges import read_hyperedges
+from batchdyn.formats._input_file import Hints, InputFile
+from batchdyn.formats._numbers import Numbers
+from batchdyn.formats._pace import problem_of, read_pace
+from batchdyn.formats._plain import plain_format
+from batchdyn.formats._seq import Sequence
 from batchdyn.formats._table import Table, find_delimiter
 from batchdyn.formats._text import TextSource
 
-GRAPH_FORMATS: dict[str, Callable[[TextSource, int, Hints], GraphFile]] = {
+
+def _read_layout(name: str, source: TextSource, delimiter: int, hints: Hints) -> InputFile:
+    return LAYOUTS[name](Numbers(source, delimiter))
+
+
+FORMATS: dict[str, Callable[[TextSource, int, Hints], InputFile]] = {
     "edgelist": EdgeList,
-    "seq": _seq.Sequence,
+    "seq": Sequence,
+    "hyperedges": read_hyperedges,
+    "cover-seq": read_cover_sequence,
+    "hif": read_hif,
+    "pace": read_pace,
+    **{name: partial(_read_layout, name) for name in LAYOUTS},
 }
 
-# These would pass for edge lists, and give a wrong graph.
-_OTHER_FORMATS = {
+_JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
+# These would pass for other formats, and give a wrong graph.
+_UNREAD_FORMATS = {
     "Matrix Market": re.compile(rb"%+\s*MatrixMarket", re.IGNORECASE),
     "KONECT": re.compile(rb"%\s*(sym|asym|bip)\s"),
-    "DIMACS or PACE": re.compile(rb"(\s*c\b.*\n)*+\s*p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+"),
-    "JSON or XML": re.compile(rb"\s*([{\[]|<\?xml)"),
+    "DIMACS": re.compile(rb"(\s*c\b.*\n)*+\s*p[ \t].*\n(\s*c\b.*\n)*+\s*[ean][ \t]+\d"),
+    "XML": re.compile(rb"\s*<\?xml"),
 }
-_OPERATIONS = {"+", "-", "insert", "delete", "add", "remove"}
 
 
-def _find_format(source: TextSource, delimiter: int) -> str:
-    for name, start in _OTHER_FORMATS.items():
+def _marked_format(source: TextSource) -> str | None:
+    for name, start in _UNREAD_FORMATS.items():
         if start.match(source.head):
             raise InputError(
                 f"{source.name}: looks like {name}, which batchdyn does not read."
                 " If each row is an edge to insert, pass --format edgelist"
             )
-    rows = Table(source.head, delimiter, source.name).sample()
-    wide = [row for row in rows[1:] if len(row) > 2]
-    if any(
-        {str(cell).lower() for cell in column} <= _OPERATIONS for column in zip(*wide, strict=False)
-    ):
-        raise InputError(
-            f"{source.name}: seems to have a column of operations. Write it as `1 u v` and `0 u v`"
-            " with --format seq, or pass --format edgelist to insert every row"
-        )
-    fitting = sum(map(_seq.fits_sequence, rows))
-    is_marked = _seq.has_sequence_header(source) or ".seq" in source.name.lower()[-8:]
-    if is_marked and 2 * fitting >= len(rows):
-        return "seq"
-    if (is_marked and fitting) or (
-        fitting == len(rows) > 0 and _seq.deletes_only_what_it_inserted(rows)
-    ):
-        raise InputError(
-            f"{source.name}: its rows may be `operation u v` or `u v weight`."
-            " Pass --format seq or --format edgelist"
-        )
-    return "edgelist"
+    if _JSON.match(source.head):
+        return "hif"
+    return "pace" if problem_of(source) else None
 
 
-def open_graph(source: TextSource, format: str | None, hints: Hints) -> GraphFile:
+def open_input(source: TextSource, format: str | None, hints: Hints) -> InputFile:
     delimiter = find_delimiter(source)
-    return GRAPH_FORMATS[format or _find_format(source, delimiter)](source, delimiter, hints)
+    if format := format or _marked_format(source):
+        return FORMATS[format](source, delimiter, hints)
+    head = Table(source.head, delimiter, source.name)
+    if hints == Hints() and (counted := read_if_counted(source, delimiter, head)):
+        return counted
+    file = FORMATS[plain_format(source, head, hints)](source, delimiter, hints)
+    if isinstance(file, EdgeList) and not file.has_header and (head.widths > 2).any():
+        file.notes.append(
+            "read as an edge list, of which the columns past the second are passed over."
+            " If they are vertices too, pass --format hyperedges"
+        )
+    return file

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from batchdyn._core.updates import DELETE, INSERT, Updates
-from batchdyn.formats._graph_file import GraphFile, Hints
+from batchdyn.formats._graph_file import GraphFile
+from batchdyn.formats._input_file import Hints
 from batchdyn.formats._table import Table
 from batchdyn.formats._text import TextSource
 
@@ -33,10 +34,8 @@ def deletes_only_what_it_inserted(rows: list[list[Any]]) -> bool:
 
 
 class Sequence(GraphFile):
-    format = "seq"
-
     def __init__(self, source: TextSource, delimiter: int, hints: Hints) -> None:
-        super().__init__(source, delimiter, bool(hints.header), bool(hints.names))
+        super().__init__("seq", source, delimiter, bool(hints.header), bool(hints.names))
 
     def _read(self, table: Table) -> Updates:
         self._check_widths(table, 3, "an operation and two vertices")

@@ -1,7 +1,7 @@
 """A chunk of text as rows of fields, which knows where in the file each one is."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -32,12 +32,16 @@ class Table:
     def widths(self) -> Int64Array:
         return np.diff(self.offsets)
 
+    @property
+    def line_numbers(self) -> Int64Array:
+        return self._first_line + self.lines
+
     def drop_rows(self, count: int) -> None:
         """Forget the first rows."""
         self.lines, self.offsets = self.lines[count:], self.offsets[count:]
 
     def error(self, row: int, fault: str) -> InputError:
-        return InputError(f"{self._name}, line {self._first_line + self.lines[row]}: {fault}")
+        return InputError(f"{self._name}, line {self.line_numbers[row]}: {fault}")
 
     def error_at(self, field: int, fault: str) -> InputError:
         """`fault` goes on from the field's text."""
@@ -103,14 +107,31 @@ def find_delimiter(source: TextSource) -> int:
     return best if scores[best] else SPACE
 
 
-def read_tables(source: TextSource, delimiter: int, skipped: Counter[str]) -> Iterator[Table]:
-    """Each chunk that has rows. Counts the lines that have none."""
+def read_tables(
+    source: TextSource,
+    delimiter: int,
+    skipped: Counter[str],
+    clean: Callable[[bytes], bytes] | None = None,
+) -> Iterator[Table]:
+    """Each chunk that has rows, once `clean` has rewritten it. Counts the lines that have none."""
     line = 1
     for text in source.chunks():
-        table = Table(text, delimiter, source.name, line)
+        table = Table(clean(text) if clean else text, delimiter, source.name, line)
         line += table.line_count
         skipped["comment"] += table.comments
         skipped["blank"] += table.line_count - table.comments - len(table)
+        if len(table):
+            yield table
+
+
+def read_rows(
+    source: TextSource, delimiter: int, skipped: Counter[str], header: bool
+) -> Iterator[Table]:
+    """`read_tables`, without the row of titles."""
+    for table in read_tables(source, delimiter, skipped):
+        if header and not skipped["header"]:
+            table.drop_rows(1)
+            skipped["header"] = 1
         if len(table):
             yield table
 
@@ -134,3 +155,9 @@ class Names:
                     raise table.error_at(field, "is not UTF-8; save the file as that") from None
                 numbers[text] = len(numbers)
         return np.fromiter(map(numbers.__getitem__, texts), np.int64).reshape(fields.shape)
+
+
+def read_vertices(table: Table, fields: Int64Array, names: Names | None) -> Int64Array:
+    if names is not None:
+        return names.number(table, fields)
+    return table.integers(fields, " (if vertices have names, pass --names)")

@@ -5,11 +5,14 @@ import codecs
 import gzip
 import io
 import lzma
+import math
 import os
 import re
 import stat
+import tarfile
 import zlib
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain
 from typing import IO, Any
 
@@ -18,12 +21,13 @@ from batchdyn._core.errors import InputError
 CHUNK_BYTES = 1 << 20
 MAX_LINE_BYTES = 1 << 28
 
-_DATA_LINE = re.compile(rb"^[ \t]*[^#%\s]", re.MULTILINE)
+_DATA_LINE = re.compile(rb"^[ \t]*(?!c\s)[^#%\s]", re.MULTILINE)
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh91AY": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+_TAR_MARKS, _TAR_MARK_PLACE = (b"ustar\x0000", b"ustar  \0"), 257
 _ENCODINGS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -63,13 +67,24 @@ class TextSource:
             if _DATA_LINE.search(chunk) or len(opening) * CHUNK_BYTES >= MAX_LINE_BYTES:
                 break
         self.head = b"".join(opening)
+        self._ahead: list[bytes] = []
 
     @property
     def position(self) -> int:
         return self._counted.position
 
     def chunks(self) -> Iterator[bytes]:
-        return chain([self.head], self._rest)
+        """Can be called again only if `read_ahead` has reached the end."""
+        return chain([self.head], self._ahead, self._rest)
+
+    def read_ahead(self, lines: float = math.inf) -> bool:
+        """Keep about this many more lines in memory, and say whether that is all of them."""
+        for chunk in self._rest:
+            self._ahead.append(chunk)
+            lines -= chunk.count(b"\n")
+            if lines < 0:
+                return False
+        return True
 
     def _blocks(self) -> Iterator[bytes]:
         stream = io.BufferedReader(self._counted)
@@ -80,10 +95,28 @@ class TextSource:
             if start.startswith(magic):
                 stream = decompress(stream)
         try:
-            yield stream.read(max(CHUNK_BYTES, 4))  # at least a byte-order mark
-            yield from iter(lambda: stream.read(CHUNK_BYTES), b"")
-        except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+            stream = io.BufferedReader(_Counted(stream))
+            is_tar = stream.peek(tarfile.BLOCKSIZE).startswith(_TAR_MARKS, _TAR_MARK_PLACE)
+            for each in self._only_member(stream) if is_tar else [stream]:
+                yield each.read(max(CHUNK_BYTES, 4))  # at least a byte-order mark
+                yield from iter(partial(each.read, CHUNK_BYTES), b"")
+        except (OSError, EOFError, lzma.LZMAError, zlib.error, tarfile.TarError) as error:
             raise InputError(f"{self.name}: cannot be read to its end: {error}") from error
+
+    def _only_member(self, stream: IO[bytes]) -> Iterator[IO[bytes]]:
+        """An archive's file. One that comes after it is seen only once that has been read."""
+        count = 0
+        with tarfile.open(fileobj=stream, mode="r|") as archive:
+            for member in archive:
+                # macOS adds a `._` file to each.
+                if member.isfile() and not os.path.basename(member.name).startswith("._"):
+                    count += 1
+                    if count == 1 and (file := archive.extractfile(member)):
+                        yield file
+        if count != 1:
+            raise InputError(
+                f"{self.name}: is an archive of {count} files; unpack the one you want"
+            )
 
     def _utf8_blocks(self) -> Iterator[bytes]:
         blocks = self._blocks()

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from batchdyn._core.pair_store import pair_keys
-from batchdyn._core.updates import EXPIRE, INSERT, Updates, in_batches
+from batchdyn._core.updates import EXPIRE, INSERT, Keys, Updates, in_batches
 from batchdyn_kernels.arrays import BoolArray, Int64Array
 from batchdyn_kernels.primitives.semisort import semisort
 from batchdyn_kernels.runtime.threads import Team
@@ -14,10 +13,10 @@ from batchdyn_kernels.runtime.threads import Team
 _SHORTEST_PIECE = 1 << 16
 
 
-def _comes_again(edges: Int64Array, window: int, team: Team) -> BoolArray:
+def _comes_again(edges: Int64Array, window: int, keys_of: Keys, team: Team) -> BoolArray:
     """Whether each edge is repeated among the `window` rows after it."""
     with team as threads:
-        _, offsets, rows = semisort(pair_keys(edges.ravel(), team), threads)
+        _, offsets, rows = semisort(keys_of(edges, team), threads)
     is_renewed = np.append(np.diff(rows) <= window, False)
     is_renewed[offsets[1:] - 1] = False
     again = np.empty(len(edges), np.bool_)
@@ -25,7 +24,9 @@ def _comes_again(edges: Int64Array, window: int, team: Team) -> BoolArray:
     return again
 
 
-def with_window(pieces: Iterable[Updates], window: int, team: Team) -> Iterator[Updates]:
+def with_window(
+    pieces: Iterable[Updates], window: int, keys_of: Keys, team: Team
+) -> Iterator[Updates]:
     """Let an edge expire once `window` newer insertions have come, unless it came again."""
     recent = np.empty((0, 2), np.int64)
     for kinds, edges in in_batches(pieces, max(window, _SHORTEST_PIECE)):
@@ -33,7 +34,7 @@ def with_window(pieces: Iterable[Updates], window: int, team: Team) -> Iterator[
         recent = np.concatenate([recent, edges[places]])
         due = len(recent) - window
         if due > 0:
-            leaves = ~_comes_again(recent, window, team)[:due]
+            leaves = ~_comes_again(recent, window, keys_of, team)[:due]
             places = places[-due:][leaves]
             kinds = np.insert(kinds, places, EXPIRE)
             edges = np.insert(edges, places, recent[:due][leaves], axis=0)

@@ -79,8 +79,8 @@ def share_costs(
 ) -> None:
     """Start anew, with payments that leave room for all the elements.
 
-    An element's weight is the cube of its least even share of a set's cost, which favours those that
-    are hard to cover. It then pays its least share by weight.
+    An element's weight is the cube of its least even share of a set's cost, which favours those
+    that are hard to cover. It then pays its least share by weight.
     """
     for element in elements:
         dual.payments[element] = 1

@@ -1,4 +1,4 @@
-"""The greedy set cover: again and again, the set with the least cost for each element that it gains.
+"""The greedy set cover: always take the set with the least cost for each element that it gains.
 
 Prices only rise, so it works in phases. Each prices all candidates in parallel, and then takes the
 cheapest of them, the *front*, through a lazy heap. A set that leaves the front has lost an element,
@@ -26,7 +26,7 @@ from batchdyn_kernels.runtime.parallel import Block, Plan, parallel, plan, plan_
 
 # The front reaches up to the least of this many prices, so it has about that share of them.
 _SAMPLES = 32
-# With a candidate in this many sets, a pass over all sets is cheap, and puts them in memory's order.
+# With a candidate in this many sets, a pass over all sets is cheap, and puts them in order.
 _DENSE = 16
 _SETS_AHEAD = 8
 # The heap's order is not known ahead, so its sets are fetched at once: as many as stay in cache.

@@ -18,7 +18,7 @@ _DISCOUNT, _DECAY = 0.3, 0.5
 WEAK_SHARE = 1 - _DISCOUNT
 # By the number of own elements: the share of a set's cost that the last of them adds.
 _MARGINS = np.array([0, WEAK_SHARE, *(_DISCOUNT * (1 - _DECAY) * _DECAY ** np.arange(14))])
-# Of a longer list only the newest entries are read, which bounds the work and errs on the safe side.
+# Of a longer list only the newest entries are read, which bounds the work and can only err low.
 _MOST_READ = 256
 # Past its first entries, a list's misses overlap with no help.
 _SETS_AHEAD, _ENTRIES_AHEAD = 4, 16

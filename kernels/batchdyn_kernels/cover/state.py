@@ -14,7 +14,7 @@ from batchdyn_kernels.primitives.lists import Lists, values_of
 from batchdyn_kernels.primitives.worklist import Worklist, drain, enlist
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 
-# The chosen sets that hold an element: how many, and the xor of their numbers, which names the last.
+# The chosen sets that hold an element: how many, and their xor, which names an only one.
 HOLDERS = np.dtype([("count", np.int32), ("xor", np.int32)], align=True)
 DELETED = -1  # as a count
 

@@ -1,0 +1,106 @@
+"""Telling apart the formats that start with a row of counts. Only the whole file can."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from batchdyn._core.errors import InputError
+from batchdyn.formats._hmetis import WEIGHT_CODES, read_header, read_hmetis
+from batchdyn.formats._hypergraph_file import HypergraphFile
+from batchdyn.formats._numbers import Numbers
+from batchdyn.formats._orlib import read_orlib, read_rail
+from batchdyn.formats._steiner import read_steiner
+from batchdyn.formats._table import Table
+from batchdyn.formats._text import TextSource
+from batchdyn_kernels.formats.numbers import INTEGER, NUMBER
+
+LAYOUTS: dict[str, Callable[[Numbers], HypergraphFile]] = {
+    "hmetis": read_hmetis,
+    "orlib": read_orlib,
+    "rail": read_rail,
+    "steiner": read_steiner,
+}
+
+# With fewer rows, too many short edge lists would fit by chance.
+_LEAST_ROWS = 2
+# The share of the numbers that must be within the first row's, for it to pass for a header.
+_WITHIN = 0.99
+
+
+def _may_have_counts(source: TextSource, head: Table) -> bool:
+    """Spares nearly all edge lists, however long, from being read whole."""
+    kinds, values, widths = head.fields.kinds, head.fields.values, head.widths
+    if len(head) < 2 or widths[0] not in (2, 3) or (kinds[: widths[0]] != INTEGER).any():
+        return False
+    if (widths[0] == 3 and values[2] not in WEIGHT_CODES) or (kinds > NUMBER).any():
+        return False
+    first, second = values[:2].tolist()
+    if first < 1 or second < 1:
+        return False
+    if not (widths == widths[0]).all():
+        return True
+    vertices = values.reshape(len(head), -1)[1:, -2:]
+    is_within = len(vertices) <= first and vertices.min() >= 1 and vertices.max() <= second
+    return bool(is_within) and source.read_ahead(head.line_count + 2 * (first + second))
+
+
+def _fits_metis(numbers: Numbers) -> bool:
+    """A row of neighbours for each vertex, which reads as hMETIS unless a vertex is isolated."""
+    vertices, edges, has_vertex_weights, has_edge_weights = read_header(numbers)
+    expected = 2 * edges * (1 + has_edge_weights) + vertices * has_vertex_weights
+    if len(numbers.widths) - 1 > vertices or len(numbers.values) - numbers.widths[0] != expected:
+        return False
+    places = numbers.places_of(slice(1, None), has_vertex_weights).values
+    neighbours = numbers.values[places[:: 1 + has_edge_weights]]
+    return bool(((neighbours >= 1) & (neighbours <= vertices)).all())
+
+
+def _looks_damaged(numbers: Numbers) -> bool:
+    """Whether the first row is likelier a header than a hyperedge, though no layout fits."""
+    (first, second), widths = numbers.values[:2].tolist(), numbers.widths[1:]
+    if len(widths) == first >= _LEAST_ROWS or (len(widths) == second and (widths == 3).all()):
+        return True
+    # Weights stand alone, or first in their rows.
+    ids = numbers.values[numbers.places_of(slice(1, None), skip=1).values]
+    if not len(ids) or np.mean(ids <= max(first, second)) < _WITHIN:
+        return False
+    next_row = numbers.values[numbers.offsets[1] : numbers.offsets[2]]
+    return len(widths) <= 1.1 * (first + second) + 2 or 2 * len(set(next_row)) <= len(next_row)
+
+
+def _agree(one: HypergraphFile, other: HypergraphFile) -> bool:
+    is_plain = one.read_costs is None and other.read_costs is None
+    return is_plain and all(map(np.array_equal, one.rows, other.rows))
+
+
+def read_if_counted(source: TextSource, delimiter: int, head: Table) -> HypergraphFile | None:
+    """The one reading under which the counts are exact. Raises if that is in doubt."""
+    if not _may_have_counts(source, head):
+        return None
+    source.read_ahead()
+    numbers, readings, faults = Numbers(source, delimiter), [], []
+    for name, read in LAYOUTS.items():
+        try:
+            readings.append(read(numbers))
+        except InputError as error:
+            faults.append(f"\n  as {name}{str(error).removeprefix(source.name)}")
+    readings = [each for each in readings if len(each.updates.kinds) >= _LEAST_ROWS]
+    names = [each.format for each in readings[:1]]
+    names += [each.format for each in readings[1:] if not _agree(each, readings[0])]
+    is_even = (numbers.widths == numbers.widths[0]).all()
+    if names and is_even:
+        names.append("edgelist")
+    if len(names) > 1:
+        choices = " or ".join(f"--format {name}" for name in names)
+        raise InputError(f"{source.name}: fits more than one format. Pass {choices}")
+    if not is_even and _fits_metis(numbers):
+        raise InputError(
+            f"{source.name}: looks like a METIS graph, which batchdyn does not read."
+            f" If its rows are hyperedges, pass --format {[*names, 'hyperedges'][0]}"
+        )
+    if not names and not is_even and _looks_damaged(numbers):
+        raise InputError(
+            f"{source.name}: seems to start with counts, but fits no format that does:"
+            f"{''.join(faults)}\nIf each row is a hyperedge, pass --format hyperedges"
+        )
+    return readings[0] if readings else None

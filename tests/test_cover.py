@@ -1,0 +1,168 @@
+import numpy as np
+import pytest
+
+import batchdyn as bd
+from batchdyn.cover._algorithms import ALGORITHMS
+from oracles import CoverModel, cheapest_cover, greedy_cover, skewed
+
+COSTS = {
+    "unit": lambda rng, count: None,
+    "whole": lambda rng, count: rng.integers(0, 9, count).tolist(),
+    "fractions": lambda rng, count: (rng.integers(1, 30, count) / 10).tolist(),
+    "wild": lambda rng, count: (10.0 ** rng.integers(-320, 100, count)).tolist(),
+}
+
+
+def random_batch(rng, model, sets, size, rank=4):
+    """Some deletions are of absent elements, and some insertions are repeats."""
+    ids = rng.integers(0, 4 * size, (2, size))[:, : rng.integers(0, size + 1)].tolist()
+    gone, new = ids[0] if rng.random() < 0.9 else list(model.rows), {}
+    for element in ids[1]:
+        kept = element not in gone and model.rows.get(element)
+        new[element] = list(kept or rng.choice(sets, rng.integers(1, rank + 1)).tolist())
+    return gone, list(new), list(new.values())
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("kind", COSTS)
+@pytest.mark.parametrize("seed", range(2))
+def test_the_optimum_lies_between_bound_and_cost(small_limits, algorithm, kind, seed):
+    rng = np.random.default_rng(seed)
+    costs = COSTS[kind](rng, 10)
+    model = CoverModel(bd.DynamicSetCover(costs, seed, algorithm=algorithm), costs)
+    for _ in range(120):
+        model.update(*random_batch(rng, model, 10, 7))
+        optimum = cheapest_cover(list(model.rows.values()), model.costs)
+        assert model.cover.lower_bound <= float(optimum) <= model.cover.cost
+    assert model.cover.stats["matching"]["rebuilds"]
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("priced", [False, True])
+@pytest.mark.parametrize(
+    "label", [lambda n: n << 40, lambda n: f"set {n}"], ids=["sparse", "names"]
+)
+def test_labels_survive_compaction(small_limits, algorithm, priced, label):
+    rng = np.random.default_rng(3)
+    sets = np.array([label(number) for number in range(150)], object)
+    costs = dict(zip(sets, COSTS["whole"](rng, 150), strict=True)) if priced else None
+    model = CoverModel(bd.DynamicSetCover(costs, 3, algorithm=algorithm), costs)
+    for _ in range(50):
+        model.update(*random_batch(rng, model, sets, 60, rank=6))
+    assert model.cover.stats["matching"]["rebuilds"] > 2
+    stored = map(frozenset, model.cover.sets().tolist())
+    assert dict(zip(model.cover.elements().tolist(), stored, strict=True)) == model.rows
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_recompute_is_the_static_greedy(seed):
+    rng = np.random.default_rng(seed)
+    costs = [np.ones(80), rng.integers(1, 4, 80), rng.random(80)][seed % 3].tolist()
+    model = CoverModel(bd.DynamicSetCover(costs, seed, algorithm="recompute"), costs)
+    for _ in range(8):
+        model.update(*random_batch(rng, model, 80, 150, rank=7))
+        assert model.chosen == greedy_cover(list(model.rows.values()), costs)
+
+
+def test_the_raw_cover_is_the_sets_of_the_matched_elements():
+    rows = skewed(np.random.default_rng(0), 300, (500, 3))
+    cover, matching = (
+        bd.DynamicSetCover(None, 5, algorithm="matching"),
+        bd.DynamicHypergraphMatching(5),
+    )
+    for each in (cover, matching):
+        each.insert(range(500), rows)
+        each.delete(range(0, 500, 2))
+    assert cover.cover().tolist() == matching.vertex_cover().tolist()
+
+
+def greedy_trap(size):
+    """Greedy takes about `size * ln(size)` vertices of this graph, and `size` would do."""
+    hubs = [
+        range(start, start + degree)
+        for degree in range(2, size + 1)
+        for start in range(0, size - degree + 1, degree)
+    ]
+    return [(hub, 10_000 + vertex) for hub, vertices in enumerate(hubs) for vertex in vertices]
+
+
+@pytest.mark.parametrize("algorithm", ["maintained", "recompute"])
+def test_the_guarantee_holds_where_greedy_breaks_it(algorithm):
+    rows = greedy_trap(60)
+    assert len(greedy_cover(rows, [1] * 11_000)) > 2 * 60
+    model = CoverModel(bd.DynamicSetCover(seed=0, algorithm=algorithm))
+    model.update([], range(len(rows)), rows)
+    assert model.cover.size <= 2 * 60
+    assert model.cover.stats["fallbacks"] == 1
+
+
+def slide(cover, rows, live, step):
+    cover.insert(np.arange(live), rows[:live])
+    for start in range(live, len(rows), step):
+        new = np.arange(start, start + step)
+        yield cover.update(new - live, (new, rows[new]))
+
+
+@pytest.mark.parametrize("priced", [False, True])
+def test_the_cost_stays_near_greedys(priced):
+    rng = np.random.default_rng(0)
+    rows, costs = rng.integers(0, 4000, (24_000, 8)), rng.integers(1, 100, 4000) if priced else None
+    covers = [
+        bd.DynamicSetCover(costs, 0, algorithm="recompute"),
+        bd.DynamicSetCover(costs, 0),
+        bd.DynamicSetCover(costs, 0, effort=0),
+    ]
+    streams = zip(*(slide(cover, rows, 8000, 200) for cover in covers), strict=True)
+    greedy, searched, unsearched = np.array([[cover.cost for cover in covers] for _ in streams]).T
+    assert (searched / greedy).max() < 1.05 < (unsearched / greedy).max()
+    assert covers[1].stats["swaps"] > covers[2].stats["swaps"] == 0
+    assert 0 < covers[1].stats["rebuilds"] < 6
+    assert covers[1].stats["recourse"] < covers[0].stats["recourse"]
+    assert covers[1].lower_bound > 1.3 * covers[1].stats["matching"]["size"]
+
+
+def test_work_per_update_is_flat():
+    work = []
+    for live in (3000, 30_000):
+        cover, rows = (
+            bd.DynamicSetCover(seed=0),
+            np.random.default_rng(0).integers(0, live // 4, (4 * live, 8)),
+        )
+        list(slide(cover, rows, live, 300))
+        work.append(cover.stats["work"] / live)
+    assert 0.7 < work[1] / work[0] < 1.3
+
+
+def test_a_rebuild_finds_the_one_large_set():
+    cover = bd.DynamicSetCover([3, *[1] * 40], effort=0)
+    for element in range(1, 41):
+        cover.insert([element], [(0, element)])
+    assert (cover.cover().tolist(), cover.lower_bound) == ([0], 3)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_the_threads_do_not_matter(algorithm):
+    rng = np.random.default_rng(0)
+    rows, costs = skewed(rng, 30_000, (90_000, 5)), rng.integers(1, 4, 30_000)
+    one, two = (bd.DynamicSetCover(costs, 7, threads, algorithm=algorithm) for threads in (1, 2))
+    for ours, theirs in zip(*(slide(each, rows, 40_000, 5000) for each in (one, two)), strict=True):
+        assert np.array_equal(ours.added, theirs.added)
+        assert np.array_equal(ours.removed, theirs.removed)
+    assert (one.stats, one.lower_bound) == (two.stats, two.lower_bound)
+    two.verify()
+
+
+def test_high_frequency_costs_work_in_step_with_the_input():
+    rng = np.random.default_rng(0)
+    model = CoverModel(bd.DynamicSetCover(seed=0))
+    for start in range(0, 120, 10):
+        rows = rng.integers(0, 30_000, (10, 3000)).tolist()
+        model.update(range(start - 60, start - 50), range(start, start + 10), rows)
+    assert model.cover.stats["work"] < 10 * 120 * 3000
+
+
+def test_a_dear_set_leaves_no_trace_in_the_cost():
+    cover = bd.DynamicSetCover({"dear": 1e30, "a": 0.1, "b": 0.2})
+    cover.insert({1: ["a"], 2: ["dear"], 3: ["b"]})
+    cover.delete([2, 3])
+    assert cover.lower_bound <= cover.cost == 0.1
