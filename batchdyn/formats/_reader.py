@@ -50,7 +50,7 @@ def _marked_format(source: TextSource) -> str | None:
                 f"{source.name}: looks like {name}, which batchdyn does not read."
                 " If each row is an edge to insert, pass --format edgelist"
             )
-    if _JSON.match(source.head):
+    if _JSON.match(source.head) or b'"incidences":' in source.head:
         return "hif"
     return "pace" if problem_of(source) else None
 
