@@ -41,6 +41,7 @@ def hif(**more):
         ("2 1\n5\n1 1\n0\n", "orlib", "element 2 is in no set"),
         ("2 1\n5 1 2\n", "rail", "element 1 is in no set"),
         (hif(edges=[{"edge": "f"}]), "hif", "element 'f' is in no set"),
+        (hif(nodes=[{"node": 1, "weight": w} for w in (2, 9)]), "hif", "set 1 has two costs"),
         (hif(nodes=[{"node": 1, "weight": 2}]), "hif", "set '1' has no cost"),
     ],
 )

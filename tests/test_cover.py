@@ -166,3 +166,23 @@ def test_a_dear_set_leaves_no_trace_in_the_cost():
     cover.insert({1: ["a"], 2: ["dear"], 3: ["b"]})
     cover.delete([2, 3])
     assert cover.lower_bound <= cover.cost == 0.1
+
+
+@pytest.mark.parametrize("lines", [2, 3000])
+def test_a_dear_set_goes_once_it_is_not_forced(lines):
+    cover = bd.DynamicSetCover([5000, *[1] * 100], seed=0)
+    cover.insert(range(lines), [(0, 1 + line % 100) for line in range(lines)])
+    for _ in range(3):
+        assert cover.insert([-1], [(0,)]).added.tolist() == [0]
+        assert cover.delete([-1]).removed.tolist() == [0]
+        assert cover.cost == min(lines, 100)
+    cover.verify()
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_the_bound_recovers_when_its_payer_leaves(algorithm):
+    cover = bd.DynamicSetCover([1000, 0], algorithm=algorithm)
+    cover.insert(range(2000), np.ones((2000, 1), int))
+    cover.insert([-1, -2], [(0,), (0,)])
+    cover.delete([-1])
+    assert cover.lower_bound == cover.cost == 1000

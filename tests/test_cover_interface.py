@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from decimal import Decimal
@@ -49,6 +50,7 @@ def test_an_empty_cover(costs):
         ([1, -2], "set 1 costs -2,"),
         (np.array([1, np.nan]), "set 1 costs nan,"),
         ({"a": 1, "b": np.inf}, "set 'b' costs inf,"),
+        ({"a": Decimal("sNaN")}, "set 'a' costs Decimal"),
         ({"a": None}, "set 'a' costs None,"),
         ({"a": "3"}, "set 'a' costs '3',"),
         ({7: 10**400}, "set 7 costs 1000"),
@@ -105,6 +107,17 @@ def test_costs_are_copied_and_can_be_added():
     cover.verify()
     with pytest.raises(bd.InputError, match="unit costs"):
         bd.DynamicSetCover().add_costs({1: 1})
+
+
+def test_the_order_of_a_set_of_names_does_not_matter():
+    script = "import batchdyn as bd; print(bd.DynamicSetCover(seed=0).insert({1: {*'abcdefg'}}))"
+    outputs = {
+        subprocess.check_output(
+            [sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": seed}
+        )
+        for seed in "123"
+    }
+    assert len(outputs) == 1
 
 
 def test_options():

@@ -57,7 +57,7 @@ def archive(*contents, mode="w:xz"):
     ids=["plain", "windows", "tar"],
 )
 def test_each_format_is_known_by_its_content(format, text, costs, saved):
-    for file in (read(saved(text)), read(saved(text), format)):
+    for file in (read(saved(text)), read(saved(text), format), read(saved(text), names=False)):
         assert (file.format, rows_of(file)) == (format, ROWS)
         assert (file.read_costs and file.read_costs().tolist()) == costs
 
@@ -65,6 +65,13 @@ def test_each_format_is_known_by_its_content(format, text, costs, saved):
 @pytest.mark.parametrize(
     ("text", "format", "rows"),
     [
+        ("1 3\n1 2 3\n", "hmetis", [[1, 2, 3]]),
+        ("4 4\n1 2\n2 3 4\n4\n1 3\n", "hmetis", [[1, 2], [2, 3, 4], [4], [1, 3]]),
+        ("3 4 10 20 30\n40 2 1 2\n2 2 3\n1 4\n", "orlib", [[1, 2], [2, 3], [4]]),
+        ("3 4 10 20 30 40 2 1 2 2 2 3 1 4\n", "orlib", [[1, 2], [2, 3], [4]]),
+        ("a b,c\na b\nd,a b,e\n", "hyperedges", [["a b", "c"], ["a b"], ["d", "a b", "e"]]),
+        ("a b c d e f g h i\n" * 2, "hyperedges", [[*"abcdefghi"]] * 2),
+        ("# mine\n# 2 2 3 2\n0 1 1 2\n0 2 2 3\n", "cover-seq", [[1, 2], [2, 3]]),
         ("4 2\n1 2 3\n2 3 4\n", "steiner", [[1, 2, 3], [2, 3, 4]]),
         ("2 4\n1 2 3\n2 3 4\n", "hmetis", [[1, 2, 3], [2, 3, 4]]),
         ("3 3\n" + "1 2 3\n" * 3, "hmetis", [[1, 2, 3]] * 3),  # steiner would read the same
@@ -95,6 +102,8 @@ def test_edge_lists_stay_edge_lists(text):
         ("2 3\n1 2\n2 3\n", ["hmetis", "edgelist"]),
         ("2 2\n1 1 1\n2 1 2\n", ["hmetis", "rail"]),
         ("2 2\n1 1\n1\n1\n1\n2\n", ["orlib", "rail"]),
+        ("a b c\nc d e\ne f g\n", ["hyperedges", "edgelist"]),
+        ("0 1 1 2\n0 2 2 3\n", ["cover-seq", "hyperedges"]),
         ("5 2 3\n3 4 5\n", ["hyperedges", "edgelist"]),
         ("0 7 1 2\n1 7\n0 8 2\n", ["cover-seq", "hyperedges"]),
         ("3 2\n2\n1 3\n2\n", ["hyperedges"]),  # METIS
@@ -105,6 +114,12 @@ def test_two_readings_are_never_guessed(text, formats):
         read(text)
     for name in formats:
         assert read(text, name).format == name
+
+
+@pytest.mark.parametrize("word", ["nan", "NA", "inf", "-1"])
+def test_a_bad_cost_names_its_set(word):
+    with pytest.raises(bd.InputError, match=f"line 2: '?{word}'? is the cost of set 2"):
+        read(f"3 4\n10 {word} 30 40\n2 1 2\n2 2 3\n1 4\n").read_costs()
 
 
 @pytest.mark.parametrize("extra", [0, 1])
@@ -123,9 +138,12 @@ def test_counts_are_checked_past_the_first_chunk(monkeypatch, extra):
     [
         (None, "5 6\n" + BODY, r"(?s)fits no format.*as hmetis, line 5: .* 5 rows .* are 4"),
         (None, "4 5\n" + BODY, "(?s)as hmetis, line 5: 6 is no vertex"),
+        (None, "3 4\n10 20 30 40\n2\n1 2\n2\n2 3\n1\n", "(?s)as orlib, line 7: ends after 2"),
+        (None, "3 4\n10 20 30 40\n2\n1 2\n2\n2 9\n1\n4\n", "(?s)as orlib, line 6: 9 is no"),
+        (None, "50 3\n" + "1 2\n" * 49, "(?s)as hmetis, line 50: .* 50 rows"),
         ("hmetis", "3 6\n" + BODY, "line 5: the header calls for 3 rows"),
         ("hmetis", "1 2\n0 1\n", "line 2: 0 is no vertex"),
-        ("hmetis", "1 2\n1 1.5\n", "line 2: 1.5 is not a whole number"),
+        ("hmetis", "1 2\n1 1.5\n", "line 2: '1.5' is not a whole number"),
         ("hmetis", "1 2 7\n1\n", "fmt is 7"),
         ("hmetis", "1 1 10\n1\n2 3\n", "line 3: expected a vertex's weight"),
         ("hmetis", "", "expected the header"),
@@ -135,7 +153,7 @@ def test_counts_are_checked_past_the_first_chunk(monkeypatch, extra):
         ("orlib", "1 1\n1\n-1\n", "line 3: -1 is no count"),
         ("orlib", f"0 {10**12}\n", "ends after"),
         ("rail", f"{10**12} 1\n1 1 1\n", "element 2 .* is in no set"),
-        ("rail", "1 1\n1 1 x\n", "line 2: 'x' is not a number"),
+        ("rail", "1 1\n1 1 x\n", "line 2: 'x' is not a whole number"),
         (None, "p hs 6 5\n" + BODY, "calls for 5 rows"),
         (None, "p ds 6 4\n" + BODY, "line 2: expected two vertices"),
         ("pace", BODY, "does not start with a header"),

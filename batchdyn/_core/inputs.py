@@ -79,10 +79,20 @@ def _as_list(items: Any, name: str, expected: str) -> list[Any]:
     return items if type(items) is list else list(items)
 
 
+def _in_fixed_order(row: Any) -> Any:
+    """A set of strings comes in another order in each process, and would give another result."""
+    if isinstance(row, set | frozenset) and not all(type(label) is int for label in row):
+        return sorted(row, key=repr)
+    return row
+
+
 def _as_rows(edges: Any, name: str, each: str) -> list[Any]:
     """A list of things that have a length."""
     rows = _as_list(edges, name, f"an array or an iterable of {each}s")
-    if set(map(type, rows)) <= {tuple, list, set, frozenset}:
+    kinds = set(map(type, rows))
+    if kinds & {set, frozenset}:
+        rows = list(map(_in_fixed_order, rows))
+    if kinds <= {tuple, list, set, frozenset}:
         return rows
     return [_as_list(row, f"{name}, row {i}", f"a {each}") for i, row in enumerate(rows)]
 

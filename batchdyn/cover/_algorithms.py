@@ -9,7 +9,7 @@ from batchdyn._core.options import Seeds, integer
 from batchdyn.cover._checks import check_counts
 from batchdyn.cover._instance import Instance, Schedule, Step
 from batchdyn.cover._state import State
-from batchdyn_kernels.arrays import BoolArray, Int64Array
+from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int64Array
 from batchdyn_kernels.graph.incidence import list_pins
 from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.primitives.semisort import sum_by
@@ -22,6 +22,13 @@ EFFORT = 3
 _SAVED_CREDIT = 1 << 14
 # A rebuild that wins less than this doubles the wait for the next, up to a limit.
 _WORTHWHILE, _MOST_PATIENCE = 0.98, 4
+
+
+NO_DIFFERENCE = NO_INTEGERS, NO_INTEGERS
+
+
+def in_all(first: Difference, then: Difference, threads: int) -> Difference:
+    return _net(np.append(first[0], then[0]), np.append(first[1], then[1]), threads)
 
 
 def _net(came: Int64Array, went: Int64Array, threads: int) -> Difference:
@@ -47,6 +54,10 @@ class Algorithm(ABC):
 
     @abstractmethod
     def verify(self) -> None: ...
+
+    def reconsider(self) -> Difference:
+        """The cover has fallen far behind the bound. It may change, to a cheaper one."""
+        return NO_DIFFERENCE
 
     def stats(self) -> dict[str, Any]:
         return {"work": 0, "swaps": 0, "rebuilds": 0, "fallbacks": 0}
@@ -90,8 +101,7 @@ class MinimalCover(Algorithm):
         if instance.costs_are_equal and size + len(came) - len(went) > instance.promised_size:
             self._fallbacks += 1
             state.start_from(instance.matching_cover())
-            then_came, then_went = state.take_changes()
-            return _net(np.append(came, then_came), np.append(went, then_went), instance.team.size)
+            return in_all((came, went), state.take_changes(), instance.team.size)
         return came, went
 
     def are_chosen(self, sets: Int64Array | slice) -> BoolArray:
@@ -145,6 +155,10 @@ class Maintained(MinimalCover):
         elif self._schedule.is_due_after(step):
             self._rebuild()
         self._credit -= state.improve(self._credit, self._seeds.draw())
+
+    def reconsider(self) -> Difference:
+        self._rebuild()
+        return self._state.take_changes()
 
     def _rebuild(self) -> None:
         """Take the static greedy's cover if it is cheaper."""

@@ -27,7 +27,7 @@ class LowerBound:
         self._schedule = Schedule(instance)
         self._fit()
         if instance.store.pins:
-            self._refresh()
+            self.refresh()
 
     @staticmethod
     def safely(paid: Any) -> Any:
@@ -56,12 +56,12 @@ class LowerBound:
         """Payments drift from a good spread, so they start anew once the churn has paid for it."""
         self._fit()
         if self._schedule.is_due_after(step):
-            self._refresh()
+            self.refresh()
             return
         change = settle_batch(self._instance.store.graph, self.dual, step.deleted, step.inserted)
         self._paid = math.nextafter(self._paid + change, -math.inf)
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         instance, store = self._instance, self._instance.store
         live = store.table.live_slots()
         in_use = Dual(self.dual.payments, self.dual.slack[: self._sets])

@@ -23,8 +23,8 @@ def _as_float(value: Any) -> float:
         return math.nan
     try:
         return float(value)
-    except OverflowError:
-        return math.inf
+    except (OverflowError, ValueError):
+        return math.nan
 
 
 def read_costs(costs: Any) -> tuple[Flat, Float64Array]:
@@ -106,5 +106,5 @@ def _refuse_second_costs(
     if (differs := earlier != values).any():
         index = int(differs.argmax())
         raise InputError(
-            f"costs: set {sets.shown(index)} costs {earlier[index]:g} already, which cannot change"
+            f"costs: set {sets.shown(index)} costs {earlier[index]:.15g} already, for good"
         )

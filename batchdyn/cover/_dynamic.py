@@ -13,10 +13,11 @@ from batchdyn._core.hyperedge_input import HyperedgeInput, Terms
 from batchdyn._core.inputs import Flat, one_label, read_labels
 from batchdyn._core.labels import Labels
 from batchdyn._core.ragged import Ragged
-from batchdyn.cover._algorithms import ALGORITHMS
+from batchdyn.cover._algorithms import ALGORITHMS, Difference, in_all
 from batchdyn.cover._bound import LowerBound
 from batchdyn.cover._checks import check_bound, check_cover
 from batchdyn.cover._costs import Costs, read_costs
+from batchdyn.cover._gap import GapWatch
 from batchdyn.cover._instance import Instance
 from batchdyn.cover._total import Total
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
@@ -70,6 +71,7 @@ class DynamicSetCover(Dynamic):
         self._instance = Instance(self._team, self._seeds, self._costs)
         self._algorithm = make(self._instance, self._seeds)
         self._bound, self._total = LowerBound(self._instance), Total()
+        self._gap = GapWatch()
         self._size = self._sets_added = self._sets_removed = 0
         if costs is not None:
             self.add_costs(costs)
@@ -102,20 +104,35 @@ class DynamicSetCover(Dynamic):
             with self._guard.changing:
                 step = instance.apply(batch)
                 self._bound.follow(step)
-                came, went = self._algorithm.follow(step, self._size, self.cost)
-                self._count_sets(came, went)
+                difference = self._count(self._algorithm.follow(step, self._size, self.cost))
+                came, went = self._narrow_gap(difference)
+                self._sets_added += len(came)
+                self._sets_removed += len(went)
                 ignored = self._count_batch(batch.updates, len(step.deleted), len(step.inserted))
                 changes = Changes(self._describe(came), self._describe(went), ignored)
                 if instance.matching.is_wasteful:
                     self._compact()
         return changes
 
-    def _count_sets(self, came: Int64Array, went: Int64Array) -> None:
+    def _count(self, difference: Difference) -> Difference:
+        came, went = difference
         self._size += len(came) - len(went)
-        self._sets_added += len(came)
-        self._sets_removed += len(went)
         if self._costs is not None:
             self._total.change(self._instance.costs[came], self._instance.costs[went])
+        return difference
+
+    def _work(self) -> int:
+        return self._algorithm.stats()["work"] + self._instance.updated_pins
+
+    def _narrow_gap(self, difference: Difference) -> Difference:
+        gap, bound = self._gap, self._bound
+        if gap.has_jumped(self.cost, bound.value) and gap.is_granted(self._work()):
+            bound.refresh()
+            if gap.has_jumped(self.cost, bound.value):
+                more = self._count(self._algorithm.reconsider())
+                difference = in_all(difference, more, self._team.size)
+            gap.restart(self.cost, bound.value, self._work() + self._instance.extent)
+        return difference
 
     def _compact(self) -> None:
         instance = self._instance

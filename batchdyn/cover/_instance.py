@@ -32,7 +32,7 @@ class Instance:
     def __init__(self, team: Team, seeds: Seeds, given: Costs | None) -> None:
         self.team, self.given = team, given
         self.matching = Leveled(HyperedgeStore(team), seeds)
-        self.matches = self.matched_sets = 0
+        self.matches = self.matched_sets = self.updated_pins = 0
         self._start_on_store()
 
     def _start_on_store(self) -> None:
@@ -97,7 +97,9 @@ class Instance:
         self.matches += len(made) - len(lost)
         self.matched_sets += count_pins(store.graph, made, threads)
         self.matched_sets -= count_pins(store.graph, lost, threads)
-        return Step(deleted, inserted, before + store.pins - 2 * kept, made, lost)
+        pins = before + store.pins - 2 * kept
+        self.updated_pins += pins
+        return Step(deleted, inserted, pins, made, lost)
 
     def compact(self) -> None:
         """Elements and sets get new numbers."""

@@ -1,17 +1,20 @@
 """Telling apart the formats that start with a row of counts. Only the whole file can."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
 from batchdyn._core.errors import InputError
 from batchdyn.formats._hmetis import WEIGHT_CODES, read_header, read_hmetis
 from batchdyn.formats._hypergraph_file import HypergraphFile
-from batchdyn.formats._numbers import Numbers
+from batchdyn.formats._numbers import MOST_WORDS, Numbers
 from batchdyn.formats._orlib import read_orlib, read_rail
+from batchdyn.formats._plain import USUAL_COLUMNS
 from batchdyn.formats._steiner import read_steiner
 from batchdyn.formats._table import Table
 from batchdyn.formats._text import TextSource
+from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.formats.numbers import INTEGER, NUMBER
 
 LAYOUTS: dict[str, Callable[[Numbers], HypergraphFile]] = {
@@ -23,22 +26,29 @@ LAYOUTS: dict[str, Callable[[Numbers], HypergraphFile]] = {
 
 # With fewer rows, too many short edge lists would fit by chance.
 _LEAST_ROWS = 2
+# Records that are enough to tell a format by.
+_TELLING_RECORDS = 10
 # The share of the numbers that must be within the first row's, for it to pass for a header.
 _WITHIN = 0.99
+
+
+def _starts_with_header(values: Int64Array, widths: Int64Array) -> bool:
+    """With a line to itself, as all but OR-Library's must have."""
+    return bool(widths[0] == 2 or (widths[0] == 3 and values[2] in WEIGHT_CODES))
 
 
 def _may_have_counts(source: TextSource, head: Table) -> bool:
     """Spares nearly all edge lists, however long, from being read whole."""
     kinds, values, widths = head.fields.kinds, head.fields.values, head.widths
-    if len(head) < 2 or widths[0] not in (2, 3) or (kinds[: widths[0]] != INTEGER).any():
-        return False
-    if (widths[0] == 3 and values[2] not in WEIGHT_CODES) or (kinds > NUMBER).any():
+    if len(kinds) < 3 or (kinds[:2] != INTEGER).any() or (kinds > NUMBER).sum() > MOST_WORDS:
         return False
     first, second = values[:2].tolist()
     if first < 1 or second < 1:
         return False
-    if not (widths == widths[0]).all():
+    if not (widths == widths[0]).all() or widths[0] > USUAL_COLUMNS:
         return True
+    if len(head) < 2 or not _starts_with_header(values, widths):
+        return False
     vertices = values.reshape(len(head), -1)[1:, -2:]
     is_within = len(vertices) <= first and vertices.min() >= 1 and vertices.max() <= second
     return bool(is_within) and source.read_ahead(head.line_count + 2 * (first + second))
@@ -50,14 +60,39 @@ def _fits_metis(numbers: Numbers) -> bool:
     expected = 2 * edges * (1 + has_edge_weights) + vertices * has_vertex_weights
     if len(numbers.widths) - 1 > vertices or len(numbers.values) - numbers.widths[0] != expected:
         return False
-    places = numbers.places_of(slice(1, None), has_vertex_weights).values
+    offsets, places = numbers.places_of(slice(1, None), has_vertex_weights)
     neighbours = numbers.values[places[:: 1 + has_edge_weights]]
-    return bool(((neighbours >= 1) & (neighbours <= vertices)).all())
+    if len(offsets) <= vertices:  # blank lines stand for isolated vertices
+        is_within = ((neighbours >= 1) & (neighbours <= vertices)).all()
+        return bool(is_within and len(offsets) + numbers.skipped["blank"] > vertices)
+    owners = np.repeat(np.arange(1, len(offsets)), np.diff(offsets))[:: 1 + has_edge_weights]
+    there, back = owners << 32 | neighbours, neighbours << 32 | owners
+    return bool((there != back).all()) and np.array_equal(np.sort(there), np.sort(back))
 
 
-def _looks_damaged(numbers: Numbers) -> bool:
-    """Whether the first row is likelier a header than a hyperedge, though no layout fits."""
+def _has_counted_lists(numbers: Numbers, rows: int, columns: int) -> bool:
+    """Whether it goes on after the costs as an `orlib` file does."""
+    wanted = min(rows, 3 * _TELLING_RECORDS)
+    lists = [
+        numbers.values[one + 1 : other]
+        for one, other in pairwise(numbers.walk(2 + columns, wanted, 0))
+    ]
+    good = sum(
+        len(ids) == len(set(ids)) > 0 and 1 <= min(ids) <= max(ids) <= columns for ids in lists
+    )
+    return good >= max(_LEAST_ROWS, min(0.6 * wanted, _TELLING_RECORDS), 0.6 * len(lists))
+
+
+def _looks_damaged(numbers: Numbers, is_even: bool) -> bool:
+    """Whether it likelier starts with counts than with a hyperedge, though no layout fits."""
     (first, second), widths = numbers.values[:2].tolist(), numbers.widths[1:]
+    if is_even and widths.max(initial=0) <= USUAL_COLUMNS:
+        # Its other vertices are within `second`, so the first is far from them.
+        return first > second + 1 and _TELLING_RECORDS <= len(widths) < first
+    if _has_counted_lists(numbers, first, second):
+        return True
+    if not _starts_with_header(numbers.values, numbers.widths) or not len(widths):
+        return False
     if len(widths) == first >= _LEAST_ROWS or (len(widths) == second and (widths == 3).all()):
         return True
     # Weights stand alone, or first in their rows.
@@ -84,23 +119,24 @@ def read_if_counted(source: TextSource, delimiter: int, head: Table) -> Hypergra
             readings.append(read(numbers))
         except InputError as error:
             faults.append(f"\n  as {name}{str(error).removeprefix(source.name)}")
-    readings = [each for each in readings if len(each.updates.kinds) >= _LEAST_ROWS]
+    is_even = bool((numbers.widths == numbers.widths[0]).all())
+    if is_even or numbers.widths.max() <= 2:
+        readings = [each for each in readings if len(each.updates.kinds) >= _LEAST_ROWS]
     names = [each.format for each in readings[:1]]
     names += [each.format for each in readings[1:] if not _agree(each, readings[0])]
-    is_even = (numbers.widths == numbers.widths[0]).all()
-    if names and is_even:
+    if names and is_even and numbers.widths[0] <= USUAL_COLUMNS:
         names.append("edgelist")
     if len(names) > 1:
         choices = " or ".join(f"--format {name}" for name in names)
         raise InputError(f"{source.name}: fits more than one format. Pass {choices}")
-    if not is_even and _fits_metis(numbers):
+    if not is_even and _starts_with_header(numbers.values, numbers.widths) and _fits_metis(numbers):
         raise InputError(
             f"{source.name}: looks like a METIS graph, which batchdyn does not read."
             f" If its rows are hyperedges, pass --format {[*names, 'hyperedges'][0]}"
         )
-    if not names and not is_even and _looks_damaged(numbers):
+    if not names and _looks_damaged(numbers, is_even):
         raise InputError(
             f"{source.name}: seems to start with counts, but fits no format that does:"
-            f"{''.join(faults)}\nIf each row is a hyperedge, pass --format hyperedges"
+            f"{''.join(faults)}\nIf it has none, pass --format hyperedges or --format edgelist"
         )
     return readings[0] if readings else None

@@ -14,7 +14,7 @@ from batchdyn_kernels.arrays import BoolArray, Int64Array
 from batchdyn_kernels.graph.rows import Rows, as_sets, rows_differ, take_rows
 
 _INSERTS, _DELETES = 0, 1  # the opposite of `seq`'s
-_HEADER = re.compile(rb"\s*#[ \t]*(\d+[ \t,;]+){3}\d+[ \t,;]*\n")
+_HEADER = re.compile(rb"(\s*[#%].*\n)*?\s*#[ \t]*(\d+[ \t,;]+){3}\d+[ \t,;]*\n")
 
 
 def has_cover_header(source: TextSource) -> bool:

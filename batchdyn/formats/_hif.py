@@ -88,7 +88,12 @@ def _numbered(records: list[Record], field: str) -> dict[Any, int]:
     return {int(id) if type(id) is float else id: number for number, id in enumerate(ids)}
 
 
-def _read_costs(name: str, weights: dict[Any, float], nodes: dict[Any, int]) -> Float64Array:
+def _read_costs(name: str, weighted: list[Record], nodes: dict[Any, int]) -> Float64Array:
+    weights: dict[Any, float] = {}
+    for record in weighted:
+        node, weight = record["node"], record["weight"]
+        if weights.setdefault(node, weight) is not weight and weights[node] != weight:
+            raise InputError(f"{name}: set {node!r} has two costs: {weights[node]} and {weight}")
     for node in nodes:
         if not 0 <= weights.get(node, math.nan) <= MAX_COST:
             fault = f"costs {weights[node]}" if node in weights else "has no cost"
@@ -108,10 +113,8 @@ def read_hif(source: TextSource, delimiter: int, hints: Hints) -> HypergraphFile
     node_of = np.array([nodes[record["node"]] for record in incidences], np.int64)
     offsets = np.cumsum(np.bincount(edge_of + 1, minlength=len(edges) + 1))
     rows = Rows(offsets, node_of[edge_of.argsort(kind="stable")])
-    weights = {
-        each["node"]: each["weight"] for each in document.get("nodes", ()) if "weight" in each
-    }
-    read_costs = partial(_read_costs, source.name, weights, nodes) if weights else None
+    weighted = [record for record in document.get("nodes", ()) if "weight" in record]
+    read_costs = partial(_read_costs, source.name, weighted, nodes) if weighted else None
     file = HypergraphFile("hif", source, Counter(), rows, read_costs)
     file.vertex_names, file.edge_names = list(nodes), [None, *edges]
     return file

@@ -13,6 +13,16 @@ from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Float64Array, Int64A
 from batchdyn_kernels.formats.numbers import INTEGER, NUMBER
 from batchdyn_kernels.graph.rows import Rows
 
+# A few words in a chunk, such as `NA`, get errors that say what they stand for.
+MOST_WORDS = 3
+
+
+def _as_float(text: bytes) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
+
 
 def spans(starts: Int64Array, sizes: Int64Array) -> Rows:
     """Row i counts up from `starts[i]`, for `sizes[i]` places."""
@@ -29,19 +39,20 @@ class Numbers:
         self.source = source
         self.skipped: Counter[str] = Counter()
         values, widths, lines, places = ([NO_INTEGERS] for _ in range(4))
-        self._fraction_texts: list[bytes] = []
+        self._other_texts: list[bytes] = []
         count = 0
         for table in read_tables(source, delimiter, self.skipped, clean):
             kinds = table.fields.kinds
             others = np.flatnonzero(kinds != INTEGER)
-            table.refuse(others, kinds[others] != NUMBER, "is not a number")
-            self._fraction_texts += table.texts(others)
+            if np.count_nonzero(kinds[others] != NUMBER) > MOST_WORDS:
+                table.refuse(others, kinds[others] != NUMBER, "is not a number")
+            self._other_texts += table.texts(others)
             places.append(count + others)
             values.append(table.fields.values.copy())
             widths.append(table.widths)
             lines.append(table.line_numbers)
             count += len(kinds)
-        self.values, self.widths, self._lines, self._fractions = map(
+        self.values, self.widths, self._lines, self._others = map(
             np.concatenate, (values, widths, lines, places)
         )
         self.offsets = np.append(0, np.cumsum(self.widths))
@@ -56,13 +67,14 @@ class Numbers:
         """`fault` goes on from the number."""
         if is_bad.any():
             place = int(places[is_bad.argmax()])
-            fractions = np.flatnonzero(self._fractions == place)
-            text = self._fraction_texts[fractions[0]].decode() if len(fractions) else None
-            raise self.error(place, f"{text or self.values[place]} {fault}")
+            shown = str(self.values[place])
+            for other in np.flatnonzero(self._others == place).tolist():
+                shown = repr(self._other_texts[other][:40].decode(errors="replace"))
+            raise self.error(place, f"{shown} {fault}")
 
     def integers(self, places: Int64Array) -> Int64Array:
-        if len(self._fractions):
-            is_bad = np.isin(places, self._fractions)
+        if len(self._others):
+            is_bad = np.isin(places, self._others)
             self.refuse(places, is_bad, "is not a whole number that fits in 64 bits")
         return self.values[places]
 
@@ -78,9 +90,9 @@ class Numbers:
     def costs(self, places: Int64Array) -> Float64Array:
         """Of the sets 1, 2, 3, ..., by set."""
         costs = self.values[places].astype(np.float64)
-        _, mine, theirs = np.intersect1d(places, self._fractions, True, return_indices=True)
-        costs[mine] = [float(self._fraction_texts[index]) for index in theirs.tolist()]
-        is_bad = (costs < 0) | (costs > MAX_COST)
+        _, mine, theirs = np.intersect1d(places, self._others, True, return_indices=True)
+        costs[mine] = [_as_float(self._other_texts[index]) for index in theirs.tolist()]
+        is_bad = ~((costs >= 0) & (costs <= MAX_COST))
         if is_bad.any():
             fault = f"is the cost of set {is_bad.argmax() + 1}, but not from 0 to {MAX_COST:g}"
             self.refuse(places, is_bad, fault)
@@ -118,16 +130,21 @@ class Numbers:
         """The places in some rows, without the first `skip` of each."""
         return spans(self.offsets[:-1][rows] + skip, self.widths[rows] - skip)
 
-    def counted_lists(self, start: int, count: int, lead: int, noun: str) -> Int64Array:
-        """Walk to the end over `count` records of `lead` numbers, a length, and a list that long.
+    def walk(self, start: int, count: int, lead: int) -> list[int]:
+        """Over up to `count` records of `lead` numbers, a length, and a list that long.
 
-        Return the places of the lengths. Lines may wrap anywhere.
+        Return the places of the lengths, and then where the next would be. Lines may wrap anywhere.
         """
-        places: list[int] = []
-        place, total = start + lead, len(self.values)
-        while len(places) < count and place < total and (length := self.values.item(place)) >= 0:
-            places.append(place)
-            place += 1 + length + lead
+        places, total = [start + lead], len(self.values)
+        while len(places) <= count and places[-1] < total:
+            if (length := self.values.item(places[-1])) < 0:
+                break
+            places.append(places[-1] + 1 + length + lead)
+        return places
+
+    def counted_lists(self, start: int, count: int, lead: int, noun: str) -> Int64Array:
+        """The places of the lengths, if `walk` takes just `count` records to reach the end."""
+        (*places, place), total = self.walk(start, count, lead), len(self.values)
         lengths = np.array(places, np.int64)
         self.integers(lengths)
         if len(places) < count and place < total:

@@ -10,13 +10,13 @@ from batchdyn.formats._input_file import Hints
 from batchdyn.formats._table import Table
 from batchdyn.formats._text import TextSource
 from batchdyn_kernels.arrays import Int64Array
-from batchdyn_kernels.formats.numbers import INTEGER, NUMBER
+from batchdyn_kernels.formats.numbers import INTEGER, NUMBER, TEXT
 
 _OPERATIONS = {"+", "-", "insert", "delete", "add", "remove"}
 # Fewer rows of another width than this are damage to an edge list.
 _UNEVEN_ROWS, _UNEVEN_SHARE = 2, 0.05
 # Edge lists with more columns of bare integers are rare, and from here on unheard of.
-_USUAL_COLUMNS, _MOST_COLUMNS = 4, 8
+USUAL_COLUMNS, _MOST_COLUMNS = 4, 8
 
 
 def _either(source: TextSource, doubt: str, one: str, other: str) -> InputError:
@@ -36,7 +36,7 @@ def _update_format(source: TextSource, head: Table) -> str | None:
     fitting = sum(map(fits_cover_sequence, rows))
     if has_cover_header(source) and 2 * fitting >= len(rows):
         return "cover-seq"
-    if fitting == len(rows) > 1 and len(set(map(len, rows))) > 1:
+    if fitting == len(rows) > 1 and set(map(len, rows)) not in ({2}, {3}):
         doubt = "its rows may be `operation element sets...` or hyperedges"
         raise _either(source, doubt, "cover-seq", "hyperedges")
     fitting = sum(map(_seq.fits_sequence, rows))
@@ -63,6 +63,14 @@ def _are_all_vertices(rows: Int64Array) -> bool:
     )
 
 
+def _are_all_named_vertices(head: Table) -> bool:
+    rows = head.sample()
+    ends, others = (
+        {name for row in rows for name in row[part]} for part in (slice(2), slice(2, None))
+    )
+    return 4 * len(ends & others) >= len(others)
+
+
 def plain_format(source: TextSource, head: Table, hints: Hints) -> str:
     if found := _update_format(source, head):
         return found
@@ -75,13 +83,14 @@ def plain_format(source: TextSource, head: Table, hints: Hints) -> str:
     uneven = np.count_nonzero(widths != usual)
     if uneven >= max(_UNEVEN_ROWS, _UNEVEN_SHARE * len(head)):
         return "hyperedges"
-    if uneven or usual < 3 or (head.fields.kinds != INTEGER).any():
+    are_names = (head.fields.kinds == TEXT).all()
+    if uneven or usual < 3 or not (are_names or (head.fields.kinds == INTEGER).all()):
         return "edgelist"
     rows = head.fields.values.reshape(-1, usual)
     is_ascending = (rows[:, 1:] > rows[:, :-1]).all()
-    if usual > _MOST_COLUMNS or (usual > _USUAL_COLUMNS and is_ascending and len(rows) > 20):
+    if usual > _MOST_COLUMNS or (usual > USUAL_COLUMNS and is_ascending and len(rows) > 20):
         return "hyperedges"
-    if _are_all_vertices(rows):
+    if _are_all_named_vertices(head) if are_names else _are_all_vertices(rows):
         doubt = f"its rows may be hyperedges of {usual} vertices, or edges with more columns"
         raise _either(source, doubt, "hyperedges", "edgelist")
     return "edgelist"

@@ -60,7 +60,7 @@ def open_input(source: TextSource, format: str | None, hints: Hints) -> InputFil
     if format := format or _marked_format(source):
         return FORMATS[format](source, delimiter, hints)
     head = Table(source.head, delimiter, source.name)
-    if hints == Hints() and (counted := read_if_counted(source, delimiter, head)):
+    if not hints.header and (counted := read_if_counted(source, delimiter, head)):
         return counted
     file = FORMATS[plain_format(source, head, hints)](source, delimiter, hints)
     if isinstance(file, EdgeList) and not file.has_header and (head.widths > 2).any():

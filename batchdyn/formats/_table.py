@@ -13,6 +13,7 @@ from batchdyn_kernels.formats.numbers import EMPTY, INTEGER, NUMBER
 
 # In order of preference where several fit equally well.
 _DELIMITERS = (*b"\t;,|", SPACE)
+_SPACE_DISCOUNT = 5
 _SAMPLE_ROWS = 200
 _SHOWN_CHARACTERS = 40
 
@@ -102,7 +103,10 @@ def find_delimiter(source: TextSource) -> int:
         if delimiter == SPACE or delimiter in source.head:
             rows = Table(source.head, delimiter, source.name).sample()
             pairs = [row[:2] for row in rows if len(row) > 1 and "{" not in str(row[0])]
-            scores[delimiter] = len(pairs) + sum(map(is_numeric, pairs))
+            numeric = sum(map(is_numeric, pairs))
+            # Names may have spaces in them, but seldom the other delimiters.
+            is_doubtful = delimiter == SPACE and 2 * numeric < len(pairs)
+            scores[delimiter] = len(pairs) / (_SPACE_DISCOUNT if is_doubtful else 1) + numeric
     best = max(scores, key=scores.__getitem__)
     return best if scores[best] else SPACE
 

@@ -1,0 +1,28 @@
+"""Noticing when a few updates have left the cover, or its bound, far behind."""
+
+import math
+
+# Well above how far the ratio drifts between two scheduled passes.
+_JUMP = 1.5
+
+
+class GapWatch:
+    """Grants a pass over everything ahead of schedule, and then waits until work has matched it."""
+
+    def __init__(self) -> None:
+        self._least_ratio = math.inf
+        self._next_grant = 0
+
+    @staticmethod
+    def _ratio(cost: float, bound: float) -> float:
+        return cost / bound if bound else math.inf if cost else 1
+
+    def has_jumped(self, cost: float, bound: float) -> bool:
+        self._least_ratio = min(self._least_ratio, self._ratio(cost, bound))
+        return self._ratio(cost, bound) > _JUMP * self._least_ratio
+
+    def is_granted(self, work: int) -> bool:
+        return work >= self._next_grant
+
+    def restart(self, cost: float, bound: float, next_grant: int) -> None:
+        self._least_ratio, self._next_grant = self._ratio(cost, bound), next_grant
