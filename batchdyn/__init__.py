@@ -5,7 +5,12 @@ from batchdyn._core.changes import Changes
 from batchdyn._core.errors import BatchDynError, InputError, InputTypeError, VerificationError
 from batchdyn._core.ragged import Ragged
 from batchdyn.cover import DynamicSetCover
-from batchdyn.matching import DynamicHypergraphMatching, DynamicMatching, maximal_matching
+from batchdyn.matching import (
+    DynamicHypergraphMatching,
+    DynamicMatching,
+    maximal_matching,
+    maximum_matching,
+)
 
 __version__ = "0.1.0"
 
@@ -20,5 +25,6 @@ __all__ = [
     "Ragged",
     "VerificationError",
     "maximal_matching",
+    "maximum_matching",
     "primitives",
 ]

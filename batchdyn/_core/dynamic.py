@@ -4,7 +4,7 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from batchdyn._core.errors import InputTypeError
 from batchdyn._core.guard import Guard
@@ -13,14 +13,28 @@ from batchdyn._core.options import Seeds, choose, team_of
 Algorithm = TypeVar("Algorithm")
 
 
+class Entry(NamedTuple):
+    """An algorithm, as `batchdyn algorithms` lists it."""
+
+    name: str
+    make: Callable[..., Any]
+    guarantee: str
+    cost: str
+
+
+def parameters_of(algorithm: Callable[..., Any]) -> dict[str, Any]:
+    """Those that a caller may set, with their defaults."""
+    own = inspect.signature(algorithm).parameters.values()
+    return {each.name: each.default for each in own if each.default is not each.empty}
+
+
 def configured(
     algorithms: Mapping[str, Callable[..., Algorithm]], name: str, parameters: dict[str, Any]
 ) -> Callable[..., Algorithm]:
-    """An algorithm's class with the caller's parameters: those of its own that have a default."""
+    """An algorithm's class, with the caller's parameters."""
     make = choose(algorithms, name, "algorithm")
-    own = inspect.signature(make).parameters.values()
-    known = [each.name for each in own if each.default is not each.empty]
-    for unknown in parameters.keys() - known:
+    known = parameters_of(make)
+    for unknown in sorted(parameters.keys() - known):
         raise InputTypeError(
             f"{name} has no parameter {unknown!r}; it has {', '.join(known) or 'none'}"
         )

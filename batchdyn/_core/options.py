@@ -1,5 +1,6 @@
 """Checks for the arguments that most functions take."""
 
+import numbers
 import random
 import secrets
 from collections.abc import Mapping
@@ -15,12 +16,31 @@ Choice = TypeVar("Choice")
 _SEED_BITS = 62
 
 
-def integer(value: Any, name: str, least: int | None = None) -> int:
+def integer(value: Any, name: str, least: int | None = None, most: int | None = None) -> int:
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
         raise InputTypeError(f"{name} must be an integer, not {value!r}")
+    _check_range(value, name, least, most)
+    return int(value)
+
+
+def number(value: Any, name: str, least: float, most: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputTypeError(f"{name} must be a number from {least} to {most}, not {value!r}")
+    _check_range(value, name, least, most)
+    return float(value)
+
+
+def _check_range(value: Any, name: str, least: float | None, most: float | None) -> None:
+    if most is not None and not least <= value <= most:
+        raise InputError(f"{name} must be from {least} to {most}, not {value}")
     if least is not None and value < least:
         raise InputError(f"{name} must be at least {least}, not {value}")
-    return int(value)
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputTypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def choose(choices: Mapping[str, Choice], name: Any, what: str) -> Choice:

@@ -10,6 +10,7 @@ from batchdyn import Changes, DynamicSetCover, InputError
 from batchdyn._core.key_table import KeyTable
 from batchdyn.cli._command import run_on_file
 from batchdyn.cli._options import FileOptions, for_files
+from batchdyn.cli._parameters import algorithm_options
 from batchdyn.cli._targets import OnGraph, OnHypergraph, Table, Target
 from batchdyn.cli._words import counted
 from batchdyn.cover._algorithms import ALGORITHMS
@@ -36,6 +37,10 @@ class _Cover(Target):
     title, noun, set_noun = "Instance", "element", "set"
     pricing = "unit costs"
 
+    @property
+    def solution(self) -> str:
+        return f"a {self.set_noun} cover"
+
     def figures(self) -> dict[str, float]:
         cover = self.solver
         return {
@@ -60,8 +65,6 @@ class _Cover(Target):
 
 
 class _SetCover(_Cover, OnHypergraph):
-    solution = "a set cover"
-
     def __init__(self, solver: DynamicSetCover, file: HypergraphFile, has_costs: bool) -> None:
         self.solver, self.file = solver, file
         if has_costs:
@@ -76,7 +79,6 @@ class _SetCover(_Cover, OnHypergraph):
 class _VertexCover(_Cover, OnGraph):
     """An edge is an element, and its ends are its sets."""
 
-    solution = "a vertex cover"
     title, noun, set_noun = "Graph", "edge", "vertex"
 
     def __init__(self, solver: DynamicSetCover) -> None:
@@ -104,10 +106,10 @@ def _costs_of(file: HypergraphFile) -> Float64Array | None:
 
 
 @click.command()
-@click.option("--algorithm", type=click.Choice(list(ALGORITHMS)), default="maintained")
+@algorithm_options(ALGORITHMS)
 @click.option("--unit-costs", is_flag=True, help="Let each set cost 1, whatever the file says.")
 @for_files
-def cover(algorithm: str, unit_costs: bool, **common: Any) -> None:
+def cover(algorithm: str, parameters: dict[str, Any], unit_costs: bool, **common: Any) -> None:
     """Keep a cheap set cover through a file of updates.
 
     Each hyperedge of FILE is an element, and its vertices are the sets that hold it. So a graph
@@ -118,7 +120,9 @@ def cover(algorithm: str, unit_costs: bool, **common: Any) -> None:
 
     def target_for(file: InputFile) -> Target:
         costs = _costs_of(file) if isinstance(file, HypergraphFile) and not unit_costs else None
-        solver = DynamicSetCover(costs, options.seed, options.threads, algorithm=algorithm)
+        solver = DynamicSetCover(
+            costs, options.seed, options.threads, algorithm=algorithm, **parameters
+        )
         if isinstance(file, HypergraphFile):
             return _SetCover(solver, file, costs is not None)
         return _VertexCover(solver)

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from batchdyn import BatchDynError, VerificationError, __version__
+from batchdyn.cli._algorithms import algorithms
 from batchdyn.cli._compile import compile_kernels
 from batchdyn.cli._cover import cover
 from batchdyn.cli._demo import demo
@@ -36,7 +37,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[match, cover, demo, compile_kernels],
+    commands=[match, cover, demo, algorithms, compile_kernels],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(__version__, prog_name="batchdyn")

@@ -7,17 +7,21 @@ import click
 from batchdyn import Changes, DynamicHypergraphMatching, DynamicMatching
 from batchdyn.cli._command import run_on_file
 from batchdyn.cli._options import FileOptions, for_files
+from batchdyn.cli._parameters import algorithm_options
 from batchdyn.cli._targets import OnGraph, OnHypergraph, Table, Target
 from batchdyn.cli._words import counted
 from batchdyn.formats._hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import InputFile
-from batchdyn.matching._dynamic import ALGORITHMS
+from batchdyn.matching._catalogue import FOR_GRAPHS
 from batchdyn_kernels.arrays import BoolArray, Int64Array
 
 
 class _Matching(Target):
     solver: Any
-    solution = "a maximal matching"
+
+    @property
+    def solution(self) -> str:
+        return f"a {'maximum' if self.solver.is_maximum else 'maximal'} matching"
 
     def has(self, edges: Int64Array) -> BoolArray:
         return self.solver.has_edges(edges)
@@ -26,9 +30,10 @@ class _Matching(Target):
         return {"size": self.solver.size, "edges": self.solver.num_edges}
 
     def summary(self) -> dict[str, str]:
+        kind = "maximum" if self.solver.is_maximum else "maximal, not maximum"
         return {
             "Graph": counted(self.solver.num_edges, self.noun),
-            "Matching": f"{counted(self.solver.size, self.noun)} (maximal, not maximum)",
+            "Matching": f"{counted(self.solver.size, self.noun)} ({kind})",
         }
 
 
@@ -64,20 +69,25 @@ class _HypergraphMatching(_Matching, OnHypergraph):
 
 
 @click.command()
-@click.option("--algorithm", type=click.Choice(list(ALGORITHMS)), default="leveled")
+@algorithm_options(FOR_GRAPHS)
 @for_files
-def match(algorithm: str, **common: Any) -> None:
+def match(algorithm: str, parameters: dict[str, Any], **common: Any) -> None:
     """Keep a maximal matching through a file of updates.
 
     FILE holds a graph or a hypergraph, whose edges are insertions, or a sequence of insertions and
     deletions. `-` is standard input. A maximal matching cannot be extended; it need not be maximum.
+    For a larger one, pass `--algorithm augmenting` or `--algorithm maximum`.
     """
     options = FileOptions(**common)
 
     def target_for(file: InputFile) -> Target:
         if isinstance(file, HypergraphFile):
-            solver = DynamicHypergraphMatching(options.seed, options.threads, algorithm=algorithm)
+            solver = DynamicHypergraphMatching(
+                options.seed, options.threads, algorithm=algorithm, **parameters
+            )
             return _HypergraphMatching(solver, file)
-        return GraphMatching(DynamicMatching(algorithm, options.seed, options.threads))
+        return GraphMatching(
+            DynamicMatching(algorithm, options.seed, options.threads, **parameters)
+        )
 
     run_on_file(options, target_for)

@@ -22,10 +22,14 @@ class Target(ABC):
     """Its `edges` are those of `Updates`."""
 
     solver: Dynamic
-    solution: str  # what `verify` proves it to be
     idle_updates: str  # the kinds that change nothing
     noun = "edge"
     may_change = False  # whether an edge that is deleted can come back as another
+
+    @property
+    @abstractmethod
+    def solution(self) -> str:
+        """What `verify` proves it to be."""
 
     @abstractmethod
     def keys(self, edges: Int64Array, team: Team) -> Int64Array:

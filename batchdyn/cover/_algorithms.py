@@ -1,11 +1,14 @@
 """The ways to keep a cover. Sets and elements are the instance's numbers for them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from batchdyn._core.options import Seeds, integer
+from batchdyn._core.credit import Credit
+from batchdyn._core.dynamic import Entry
+from batchdyn._core.options import Seeds
 from batchdyn.cover._checks import check_counts
 from batchdyn.cover._instance import Instance, Schedule, Step
 from batchdyn.cover._state import State
@@ -18,8 +21,6 @@ Difference = tuple[Int64Array, Int64Array]  # the sets that came, and those that
 
 # List entries that the search may read for each pin of an update.
 EFFORT = 3
-# Small batches save their credit up to this, since a swap cannot be tried in parts.
-_SAVED_CREDIT = 1 << 14
 # A rebuild that wins less than this doubles the wait for the next, up to a limit.
 _WORTHWHILE, _MOST_PATIENCE = 0.98, 4
 
@@ -139,22 +140,20 @@ class Maintained(MinimalCover):
 
     def __init__(self, instance: Instance, seeds: Seeds, effort: int = EFFORT) -> None:
         super().__init__(instance, seeds)
-        self._effort = min(integer(effort, "effort", 0), 1 << 20)
-        self._credit = 0
+        self._credit = Credit(effort)
         self._schedule = Schedule(instance)
 
     def _repair(self, step: Step, mean_cost: float) -> None:
         state, table = self._state, self._instance.store.table
         # Lists still hold deleted elements, which must not eat the credit.
-        pins = int(step.pins * min(table.used / max(table.live, 1), 2))
-        self._credit = min(self._credit, _SAVED_CREDIT) + self._effort * pins
+        self._credit.earn(int(step.pins * min(table.used / max(table.live, 1), 2)))
         uncovered = state.note_insertions(step.inserted)
-        self._credit -= state.repair(uncovered, mean_cost, self._credit)
+        self._credit.left -= state.repair(uncovered, mean_cost, self._credit.left)
         if len(uncovered) == table.live:
             self._schedule.restart()  # the repair was a rebuild
         elif self._schedule.is_due_after(step):
             self._rebuild()
-        self._credit -= state.improve(self._credit, self._seeds.draw())
+        self._credit.left -= state.improve(self._credit.left, self._seeds.draw())
 
     def reconsider(self) -> Difference:
         self._rebuild()
@@ -173,8 +172,11 @@ class Maintained(MinimalCover):
         self._rebuilds += 1
 
 
-ALGORITHMS: dict[str, type[Algorithm]] = {
-    "maintained": Maintained,
-    "matching": MatchingCover,
-    "recompute": Recompute,
-}
+CATALOGUE = [
+    Entry(
+        "maintained", Maintained, "about greedy's cost, no redundant set", "in step with the batch"
+    ),
+    Entry("matching", MatchingCover, "all sets of a maximal matching", "O(r³) expected"),
+    Entry("recompute", Recompute, "greedy's cover, pruned", "everything, each batch"),
+]
+ALGORITHMS: dict[str, Callable[..., Algorithm]] = {each.name: each.make for each in CATALOGUE}

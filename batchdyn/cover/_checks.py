@@ -56,10 +56,4 @@ def check_counts(instance: Instance, cover: Cover) -> None:
     require(owned[cover.chosen].all(), "a set of the cover is redundant")
     members, lists = gather(cover.members, sets, False, 1)
     is_live = cover.holders["count"][members] != DELETED
-    require(
-        np.array_equal(
-            np.sort(members[is_live] << 32 | lists[is_live]),
-            np.sort(pins.edges << 32 | pins.vertices),
-        ),
-        "an element is not listed in just its own sets",
-    )
+    require(pins.are(members[is_live], lists[is_live]), "an element is not listed in just its sets")

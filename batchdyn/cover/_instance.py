@@ -93,7 +93,7 @@ class Instance:
             inserted = store.insert(*batch.new)
             matching.insert(inserted)
             self._fit_sets()
-        made, lost = (np.concatenate([NO_INTEGERS, *log]) for log in matching.take_log())
+        made, lost = (np.concatenate([NO_INTEGERS, *log]) for log in matching.finish_batch())
         self.matches += len(made) - len(lost)
         self.matched_sets += count_pins(store.graph, made, threads)
         self.matched_sets -= count_pins(store.graph, lost, threads)

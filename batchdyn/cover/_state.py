@@ -11,6 +11,7 @@ from batchdyn_kernels.cover import elements
 from batchdyn_kernels.cover.greedy import Offers, cover_greedily
 from batchdyn_kernels.cover.state import HOLDERS, Cover, prune, take_changes
 from batchdyn_kernels.cover.swaps import swap_weak_sets
+from batchdyn_kernels.graph.listing import entries_by_vertex
 from batchdyn_kernels.primitives.worklist import new_worklist
 
 
@@ -51,7 +52,7 @@ class State:
             self.cover = self.cover._replace(holders=holders)
         self._elements = store.table.used
         for chunk in chunks(len(new)):
-            self._members.append(elements.member_entries(store.graph, new[chunk], threads))
+            self._members.append(entries_by_vertex(store.graph, new[chunk], threads))
         if self.cover.members is not self._members.arrays:
             self.cover = self.cover._replace(members=self._members.arrays)
 

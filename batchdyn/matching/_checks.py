@@ -1,4 +1,4 @@
-"""Whether a matching is maximal, checked in plain NumPy whatever algorithm made it."""
+"""Whether a matching is maximal or maximum, checked whatever algorithm made it."""
 
 from typing import NamedTuple, Self
 
@@ -6,7 +6,8 @@ import numpy as np
 
 from batchdyn._core.edge_store import EdgeStore
 from batchdyn._core.errors import require
-from batchdyn_kernels.arrays import Array, Int32Array, Int64Array
+from batchdyn_kernels.arrays import Array, BoolArray, Int32Array, Int64Array
+from batchdyn_kernels.graph.components import component_leaders
 from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.primitives.hash_table import DEAD
 
@@ -27,6 +28,11 @@ class LivePins(NamedTuple):
         vertices = vertices[: sizes.sum()][np.repeat(is_live, sizes)]
         slots, sizes = np.flatnonzero(is_live), sizes[is_live]
         return cls(slots, np.cumsum(sizes) - sizes, slots.repeat(sizes), vertices.astype(np.int64))
+
+    def are(self, edges: Int64Array, vertices: Int64Array) -> bool:
+        """Whether these are the pins, once each."""
+        given, own = edges << 32 | vertices, self.edges << 32 | self.vertices
+        return np.array_equal(np.sort(given), np.sort(own))
 
     def reduce(self, operation: np.ufunc, by_pin: Array) -> Array:
         """By live edge."""
@@ -59,3 +65,10 @@ def check_maximal_matching(store: EdgeStore, match_of: Int32Array, size: int) ->
         "the matching is not maximal: an edge has only free vertices",
     )
     require(is_matched.sum() == size, "the matching's size is miscounted")
+
+
+def check_maximum(store: EdgeStore, barrier: BoolArray, size: int) -> None:
+    """By Tutte and Berge: without the barrier, each odd component leaves a vertex to it or free."""
+    leaders = component_leaders(store.graph.vertices, store.table.live_slots(), barrier)
+    pairs = (np.bincount(leaders) // 2).sum()
+    require(size == barrier.sum() + pairs, "the matching is not proven to be maximum")

@@ -1,6 +1,7 @@
 """What the dynamic matchings of graphs and of hypergraphs share."""
 
 from abc import abstractmethod
+from collections.abc import Callable, Mapping
 from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
@@ -10,8 +11,8 @@ from batchdyn._core.dynamic import Dynamic, configured
 from batchdyn._core.edge_store import EdgeStore
 from batchdyn._core.inputs import Flat
 from batchdyn._core.labels import Labels
+from batchdyn.matching._algorithm import Algorithm
 from batchdyn.matching._checks import check_maximal_matching
-from batchdyn.matching._leveled.algorithm import Leveled
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.matching.leveled.matches import matched_edges
@@ -20,20 +21,19 @@ from batchdyn_kernels.primitives.hash_table import ABSENT
 
 Store = TypeVar("Store", bound=EdgeStore)
 
-ALGORITHMS = {"leveled": Leveled}
-
 
 class MatchingBase(Dynamic, Generic[Store]):
     def __init__(
         self,
         store_type: type[Store],
+        algorithms: Mapping[str, Callable[..., Algorithm]],
         algorithm: str,
         seed: int | None,
         threads: int | None,
         strict: bool,
         parameters: dict[str, Any],
     ) -> None:
-        make = configured(ALGORITHMS, algorithm, parameters)
+        make = configured(algorithms, algorithm, parameters)
         super().__init__(algorithm, seed, threads, strict)
         self._algorithm = make(store_type(self._team), self._seeds)
         self._store = cast(Store, self._algorithm.store)
@@ -58,7 +58,7 @@ class MatchingBase(Dynamic, Generic[Store]):
             if new is not None:
                 inserted = store.insert(*new)
                 algorithm.insert(inserted)
-            added, removed = self._net_effect(*algorithm.take_log())
+            added, removed = self._net_effect(*algorithm.finish_batch())
             ignored = self._count_batch(updates, len(deleted), len(inserted))
             self._size += len(added) - len(removed)
             del store  # a rebuild frees the old one as it goes
@@ -88,8 +88,13 @@ class MatchingBase(Dynamic, Generic[Store]):
 
     @property
     def size(self) -> int:
-        """The number of matched edges. The matching is maximal, and need not be maximum."""
+        """The number of matched edges. The matching is maximal, but see `is_maximum`."""
         return self._size
+
+    @property
+    def is_maximum(self) -> bool:
+        """Whether the algorithm guarantees that no matching is larger."""
+        return self._algorithm.is_maximum
 
     @property
     def num_edges(self) -> int:
@@ -112,7 +117,8 @@ class MatchingBase(Dynamic, Generic[Store]):
             self._algorithm.verify()
 
     def __repr__(self) -> str:
+        kind = "maximum" if self.is_maximum else "maximal"
         return (
-            f"<{type(self).__name__} ({self._name}): a maximal matching"
+            f"<{type(self).__name__} ({self._name}): a {kind} matching"
             f" of {self.size:,} among {self.num_edges:,} edges>"
         )

@@ -8,6 +8,7 @@ from batchdyn._core.changes import Changes
 from batchdyn._core.inputs import Flat, one_label, read_labels, read_pairs
 from batchdyn._core.pair_store import PairStore, pair_keys
 from batchdyn._core.strict import check_deletions, check_insertions, refuse
+from batchdyn.matching._catalogue import FOR_GRAPHS
 from batchdyn.matching._dynamic import MatchingBase
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 from batchdyn_kernels.graph.pairs import NO_EDGE
@@ -18,7 +19,7 @@ class DynamicMatching(MatchingBase[PairStore]):
     """A maximal matching of a graph that changes in batches.
 
     No two matched edges share a vertex, and every other edge meets one of them. That is at least
-    half of a maximum matching. An update takes O(1) expected amortized work.
+    half of a maximum matching. By default an update takes O(1) expected amortized work.
 
     >>> m = DynamicMatching(seed=1)
     >>> m.insert([("ann", "bob")]).added.tolist()
@@ -33,11 +34,12 @@ class DynamicMatching(MatchingBase[PairStore]):
     sparse matrix or a NetworkX graph. Vertices are integers or other hashable labels.
 
     Args:
-        algorithm: `"leveled"`, Blelloch and Brady's.
+        algorithm: `"leveled"` is Blelloch and Brady's, and the fastest. `"augmenting"` keeps a
+            nearly maximum matching, and `"maximum"` an exact one. `batchdyn algorithms` lists all.
         seed: One seed gives one result, whatever the threads. `None` draws a fresh one.
         threads: The most threads to use. `None` is all that Numba has.
         strict: Raise on a loop, on inserting what is present and on deleting what is absent.
-        parameters: The algorithm's own. `leveled` has `heavy_factor`, the paper's constant 4.
+        parameters: The algorithm's own.
     """
 
     def __init__(
@@ -49,7 +51,7 @@ class DynamicMatching(MatchingBase[PairStore]):
         strict: bool = False,
         **parameters: Any,
     ) -> None:
-        super().__init__(PairStore, algorithm, seed, threads, strict, parameters)
+        super().__init__(PairStore, FOR_GRAPHS, algorithm, seed, threads, strict, parameters)
 
     def insert(self, edges: Any) -> Changes:
         """Insert a batch of edges."""

@@ -5,10 +5,12 @@ from typing import Any
 
 from batchdyn._core.answers import masked_where_missing, only_answer
 from batchdyn._core.changes import Changes
+from batchdyn._core.errors import InputError
 from batchdyn._core.hyperedge_input import HyperedgeInput, Terms
 from batchdyn._core.hyperedge_store import HyperedgeStore
 from batchdyn._core.inputs import Flat, one_label, read_labels
 from batchdyn._core.ragged import Ragged
+from batchdyn.matching._catalogue import FOR_GRAPHS, FOR_HYPERGRAPHS
 from batchdyn.matching._dynamic import MatchingBase
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 from batchdyn_kernels.primitives.hash_table import ABSENT
@@ -32,7 +34,8 @@ class DynamicHypergraphMatching(MatchingBase[HyperedgeStore]):
     (11, None)
 
     Edges come as a `(k, r)` array, an iterable of iterables, a SciPy sparse matrix with one row
-    each, or a `Ragged`. The arguments are those of `DynamicMatching`.
+    each, or a `Ragged`. The arguments are those of `DynamicMatching`, and the algorithms are
+    `"leveled"`, `"trivial"` and `"recompute"`.
     """
 
     def __init__(
@@ -44,7 +47,13 @@ class DynamicHypergraphMatching(MatchingBase[HyperedgeStore]):
         strict: bool = False,
         **parameters: Any,
     ) -> None:
-        super().__init__(HyperedgeStore, algorithm, seed, threads, strict, parameters)
+        if isinstance(algorithm, str) and algorithm in FOR_GRAPHS.keys() - FOR_HYPERGRAPHS.keys():
+            raise InputError(
+                f"{algorithm} is for graphs only; choose from {', '.join(FOR_HYPERGRAPHS)}"
+            )
+        super().__init__(
+            HyperedgeStore, FOR_HYPERGRAPHS, algorithm, seed, threads, strict, parameters
+        )
         self._input = HyperedgeInput(Terms(), self._vertex_labels, strict)
 
     def insert(self, ids: Any, edges: Any = None) -> Changes:

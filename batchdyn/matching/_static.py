@@ -65,9 +65,13 @@ def maximal_matching(
     return result if return_samples else result[0]
 
 
+def check_count(edges: int) -> None:
+    if edges >= FREE:
+        raise InputError(f"there are {edges:,} edges; the limit is {FREE - 1:,}")
+
+
 def _checked(order: Any, count: int) -> Int64Array | None:
-    if count >= FREE:
-        raise InputError(f"there are {count:,} edges; the limit is {FREE - 1:,}")
+    check_count(count)
     if order is None:
         return None
     rows = read_integers(order, "order")

@@ -14,6 +14,7 @@ import numpy as np
 
 from batchdyn._core.edge_store import EdgeStore
 from batchdyn._core.options import Seeds, integer
+from batchdyn.matching._algorithm import Algorithm, Log
 from batchdyn.matching._leveled.invariants import check_invariants
 from batchdyn.matching._leveled.structure import Structure
 from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int32Array, Int64Array
@@ -23,7 +24,7 @@ from batchdyn_kernels.matching.leveled.state import Matches
 HEAVY_FACTOR = 256
 
 
-class Leveled:
+class Leveled(Algorithm):
     def __init__(self, store: EdgeStore, seeds: Seeds, heavy_factor: int = HEAVY_FACTOR) -> None:
         self._structure = Structure(store, seeds, integer(heavy_factor, "heavy_factor", 1))
         self._counts = self._structure.counts
@@ -78,20 +79,16 @@ class Leveled:
 
     @property
     def match_of(self) -> Int32Array:
-        """By vertex: the slot of its matched edge, or `FREE`."""
         return self._structure.state.match_of[: self.store.vertices.count]
 
-    def take_log(self) -> tuple[list[Int64Array], list[Int64Array]]:
-        """The slots of the matches that were made, and of those that were lost, since last time."""
+    def finish_batch(self) -> Log:
         return self._structure.take_log()
 
     @property
     def is_wasteful(self) -> bool:
-        """Whether `compact` would win enough back to pay for itself."""
         return self._structure.is_wasteful
 
     def compact(self) -> None:
-        """Move to a new store. Its edges keep their order, and its vertices get new numbers."""
         self._structure.rebuild()
 
     def stats(self) -> dict[str, Any]:

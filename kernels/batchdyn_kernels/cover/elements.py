@@ -4,27 +4,12 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.cover.state import DELETED, Cover, disown
-from batchdyn_kernels.graph.incidence import Incidence, list_pins, look_ahead, pins, plan_edges
-from batchdyn_kernels.primitives.lists import entry_for
+from batchdyn_kernels.graph.incidence import Incidence, look_ahead, pins, plan_edges
 from batchdyn_kernels.primitives.worklist import enlist
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
 from batchdyn_kernels.runtime.jit import kernel
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
-
-
-@parallel
-def _to_entries(block: Block, sets: Int64Array, sources: Int64Array, elements: Int64Array) -> None:
-    for i in range(block.start, block.stop):
-        sets[i] = entry_for(sets[i], elements[sources[i]])
-
-
-@kernel
-def member_entries(graph: Incidence, elements: Int64Array, threads: int) -> Int64Array:
-    """The entries that list the elements in their sets."""
-    sets, sources = list_pins(graph, elements, threads)
-    _to_entries(plan_streaming(sets, threads), sets, sources, elements)
-    return sets
+from batchdyn_kernels.runtime.parallel import Block, parallel
 
 
 @kernel

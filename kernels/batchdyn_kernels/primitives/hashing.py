@@ -7,12 +7,18 @@ from batchdyn_kernels.runtime.jit import inline
 
 
 @inline
-def mix(key: int) -> int:
-    """63 bits that each depend on all of the key's (the finaliser of SplitMix64)."""
+def scramble(key: int) -> int:
+    """A one-to-one map of int64 that looks random (the finaliser of SplitMix64)."""
     bits = np.uint64(key) + np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))
+    return int64(bits ^ (bits >> np.uint64(31)))
+
+
+@inline
+def mix(key: int) -> int:
+    """63 bits that each depend on all of the key's."""
+    return int64(np.uint64(scramble(key)) >> np.uint64(1))
 
 
 @inline

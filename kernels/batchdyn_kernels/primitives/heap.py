@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from batchdyn_kernels.arrays import Float64Array, Int64Array, int64
+from batchdyn_kernels.arrays import Array, Int64Array, int64
 from batchdyn_kernels.runtime.jit import inline
 
 
 class Heap(NamedTuple):
     """Its user keeps its size."""
 
-    keys: Float64Array
+    keys: Array
     items: Int64Array
 
 
@@ -39,6 +39,18 @@ def heapify(heap: Heap) -> int:
     for parent in range(size // 2 - 1, -1, -1):
         _sink(heap, size, parent, heap.keys[parent], heap.items[parent])
     return size
+
+
+@inline
+def push(heap: Heap, size: int, key: float, item: int) -> int:
+    """Return the new size."""
+    keys, items = heap
+    hole = size
+    while hole and _precedes(key, item, keys[(hole - 1) // 2], items[(hole - 1) // 2]):
+        keys[hole], items[hole] = keys[(hole - 1) // 2], items[(hole - 1) // 2]
+        hole = (hole - 1) // 2
+    keys[hole], items[hole] = key, item
+    return size + 1
 
 
 @inline

@@ -13,7 +13,7 @@ from batchdyn_kernels.primitives.hashing import below, mix
 from batchdyn_kernels.primitives.partition import count_buckets, partition, scatter
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum, segment_of, sizes_to_offsets
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
-from batchdyn_kernels.runtime.jit import inline, kernel
+from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
 
@@ -64,12 +64,17 @@ def look_ahead_in_lists(lists: Lists, ids: Int64Array, i: int, distance: int) ->
 
 
 @inline
-def _list_in(entry: int) -> int:
+def list_in(entry: int) -> int:
     return entry >> 32
 
 
 @inline
-def _capacity_for(length: int) -> int:
+def value_in(entry: int) -> int:
+    return entry & _VALUE_BITS
+
+
+@inline
+def capacity_for(length: int) -> int:
     if length <= _FIRST_CAPACITY:
         return _FIRST_CAPACITY
     spread = max(length, _SECOND_CAPACITY) - 1
@@ -80,15 +85,25 @@ def _capacity_for(length: int) -> int:
 
 @inline
 def _look_ahead(lists: Lists, entries: Int64Array, i: int, last: int, to_end: bool) -> None:
-    prefetch(lists.headers, _list_in(entries[min(i + 2 * PREFETCH_DISTANCE, last)]))
-    header = lists.headers[_list_in(entries[min(i + PREFETCH_DISTANCE, last)])]
+    prefetch(lists.headers, list_in(entries[min(i + 2 * PREFETCH_DISTANCE, last)]))
+    header = lists.headers[list_in(entries[min(i + PREFETCH_DISTANCE, last)])]
     prefetch(lists.arena, header.start + header.length * to_end)
 
 
 @parallel
 def _choose_buckets(block: Block, entries: Int64Array, buckets: int, out: UInt16Array) -> None:
     for i in range(block.start, block.stop):
-        out[i] = below(mix(_list_in(entries[i]) >> _RUN_BITS), buckets)
+        out[i] = below(mix(list_in(entries[i]) >> _RUN_BITS), buckets)
+
+
+@subroutine
+def share_out(entries: Int64Array, threads: int) -> tuple[Int64Array, Int64Array]:
+    """The entries in buckets that share no list, and where each bucket starts and the last ends."""
+    buckets = count_buckets(len(entries))
+    bucket_of = empty(len(entries), np.uint16)
+    _choose_buckets(plan(len(entries), threads), entries, buckets, bucket_of)
+    parts = partition(bucket_of, buckets, threads)
+    return scatter(parts, entries), parts.offsets
 
 
 @parallel
@@ -99,15 +114,15 @@ def _append(block: Block, lists: Lists, overflow: Overflow) -> None:
         stop, room = overflow.starts[bucket], 0
         for i in range(overflow.starts[bucket], overflow.starts[bucket + 1]):
             _look_ahead(lists, entries, i, last, True)
-            header = lists.headers[_list_in(entries[i])]
+            header = lists.headers[list_in(entries[i])]
             length = header.length
             header.length = length + 1
             if length < header.capacity:
-                lists.arena[header.start + length] = entries[i] & _VALUE_BITS
+                lists.arena[header.start + length] = value_in(entries[i])
                 continue
-            room += _capacity_for(length + 1)
+            room += capacity_for(length + 1)
             if length > header.capacity:
-                room -= _capacity_for(length)
+                room -= capacity_for(length)
             entries[stop] = entries[i]
             stop += 1
         overflow.stops[bucket], overflow.room[bucket] = stop, room
@@ -119,14 +134,14 @@ def _relocate(block: Block, lists: Lists, overflow: Overflow, used: int) -> None
         start, last = used + overflow.room[bucket], overflow.stops[bucket] - 1
         for i in range(overflow.starts[bucket], last + 1):
             _look_ahead(lists, overflow.entries, i, last, False)
-            header = lists.headers[_list_in(overflow.entries[i])]
+            header = lists.headers[list_in(overflow.entries[i])]
             if header.length > header.capacity:
                 for position in range(header.capacity):
                     lists.arena[start + position] = lists.arena[header.start + position]
-                header.length, header.capacity = header.capacity, _capacity_for(header.length)
+                header.length, header.capacity = header.capacity, capacity_for(header.length)
                 header.start = start
                 start += header.capacity
-            lists.arena[header.start + header.length] = overflow.entries[i] & _VALUE_BITS
+            lists.arena[header.start + header.length] = value_in(overflow.entries[i])
             header.length += 1
 
 
@@ -144,12 +159,10 @@ def append(
 
     If the arena has less, also return what is left for `relocate` to do in a larger one.
     """
-    buckets = count_buckets(len(entries))
-    bucket_of = empty(len(entries), np.uint16)
-    _choose_buckets(plan(len(entries), threads), entries, buckets, bucket_of)
-    parts = partition(bucket_of, buckets, threads)
+    entries, starts = share_out(entries, threads)
+    buckets = len(starts) - 1
     stops, rooms = empty(buckets, np.int64), empty(buckets + 1, np.int64)
-    overflow = Overflow(scatter(parts, entries), parts.offsets, stops, rooms)
+    overflow = Overflow(entries, starts, stops, rooms)
     rooms[buckets] = 0
     _append(plan_for_work(buckets, len(entries), threads), lists, overflow)
     room, unfinished = sizes_to_offsets(rooms), None

@@ -31,3 +31,8 @@ def inline(function: Function) -> Function:
     That spares it Numba's reference counts, which are atomic and shared by all threads.
     """
     return subroutine(function, _nrt=False, forceinline=True)
+
+
+def step(function: Function) -> Function:
+    """`inline`, for a helper too long to be worth a copy in each caller."""
+    return subroutine(function, _nrt=False)

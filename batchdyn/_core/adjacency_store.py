@@ -1,0 +1,31 @@
+"""The owner of an `Adjacency`'s arrays, which grows them."""
+
+import numpy as np
+
+from batchdyn._core.growth import GENEROUS_GROWTH, grown
+from batchdyn_kernels.arrays import Int32Array
+from batchdyn_kernels.graph.adjacency import NEIGHBOUR, ROOM_PER_PIN, Adjacency
+from batchdyn_kernels.primitives.lists import HEADER
+from batchdyn_kernels.runtime.threads import Team
+
+
+class AdjacencyStore:
+    """Only plain `NEIGHBOUR` entries are found through indices."""
+
+    def __init__(self, team: Team, entry: np.dtype = NEIGHBOUR) -> None:
+        self._team, self._slots = team, 0
+        ends, indices = np.zeros(0, np.int32), np.zeros(0, np.int32)
+        self.arrays = Adjacency(
+            ends, np.zeros(0, HEADER), np.zeros(0, entry), indices, np.zeros(1, np.int64)
+        )
+
+    def fit(self, ends: Int32Array, vertices: int, slots: int, live: int) -> None:
+        """Make room to link edges below `slots`, until there are `live`."""
+        threads, (_, headers, arena, indices, used) = self._team.size, self.arrays
+        if vertices > len(headers):
+            headers = grown(headers, vertices, threads)
+        if (room := used.item() + 2 * ROOM_PER_PIN * live) > len(arena):
+            arena = grown(arena[: used.item()], 2 * room, threads)
+        if arena.dtype == NEIGHBOUR and 2 * slots > len(indices):
+            indices = grown(indices[: 2 * self._slots], 2 * GENEROUS_GROWTH * slots, threads)
+        self.arrays, self._slots = Adjacency(ends, headers, arena, indices, used), slots

@@ -1,0 +1,52 @@
+"""What a dynamic matching asks of its algorithm."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from batchdyn._core.edge_store import EdgeStore
+from batchdyn_kernels.arrays import Int8Array, Int32Array, Int64Array
+
+# The slots of the matches that were made, and of those that were lost. One may be in both.
+Log = tuple[list[Int64Array], list[Int64Array]]
+
+
+class Algorithm(ABC):
+    """A batch is perhaps a `delete`, perhaps an `insert`, and then `finish_batch`."""
+
+    is_maximum = False
+
+    @property
+    @abstractmethod
+    def store(self) -> EdgeStore: ...
+
+    @property
+    @abstractmethod
+    def match_of(self) -> Int32Array:
+        """By vertex, between batches: the slot of its matched edge, or `FREE`."""
+
+    @abstractmethod
+    def delete(self, edges: Int64Array, tags: Int8Array) -> None:
+        """The store has deleted these edges, which had these tags."""
+
+    @abstractmethod
+    def insert(self, edges: Int64Array) -> None:
+        """The store has inserted these edges."""
+
+    @abstractmethod
+    def finish_batch(self) -> Log: ...
+
+    @property
+    def is_wasteful(self) -> bool:
+        """Whether `compact` would win enough back to pay for itself."""
+        return self.store.is_wasteful
+
+    @abstractmethod
+    def compact(self) -> None:
+        """Move to a new store. Its edges keep their order, and its vertices get new numbers."""
+
+    @abstractmethod
+    def stats(self) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def verify(self) -> None:
+        """Check its own invariants. The matching is known to be maximal."""

@@ -1,0 +1,1 @@
+"""The known algorithms, to compare with. All but `recompute` take one update at a time."""

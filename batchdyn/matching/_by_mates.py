@@ -1,0 +1,115 @@
+"""The ground for graph algorithms that keep each vertex's mate and neighbours."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from batchdyn._core.adjacency_store import AdjacencyStore
+from batchdyn._core.edge_store import EdgeStore
+from batchdyn._core.errors import require
+from batchdyn._core.options import Seeds
+from batchdyn.matching._algorithm import Log
+from batchdyn.matching._plain import Field, PlainAlgorithm, Renumbering
+from batchdyn_kernels.arrays import Array, Int64Array
+from batchdyn_kernels.graph.adjacency import NEIGHBOUR, Adjacency, relink_all
+from batchdyn_kernels.matching.claims import FREE
+from batchdyn_kernels.matching.mates import NOBODY, TALLY, Mates, report
+from batchdyn_kernels.primitives.worklist import new_worklist
+
+
+class Entries:
+    """All of an adjacency's entries, spelled out for checks."""
+
+    def __init__(self, graph: Adjacency) -> None:
+        self.degrees = graph.headers["length"].astype(np.int64)
+        self.vertices = np.arange(len(self.degrees)).repeat(self.degrees)
+        firsts = np.cumsum(self.degrees) - self.degrees
+        self.indices = np.arange(len(self.vertices)) - firsts[self.vertices]
+        self.records = graph.arena[graph.headers["start"][self.vertices] + self.indices]
+        self.neighbours, self.pins = self.records["vertex"], self.records["pin"].astype(np.int64)
+
+    def count(self, flags: Array) -> Int64Array:
+        """By vertex."""
+        return np.bincount(self.vertices[flags], minlength=len(self.degrees))
+
+    def of_twins(self, values: Array) -> Array:
+        """For each entry, the value of the same edge's other entry."""
+        order, twins = self.pins.argsort(), np.empty_like(values)
+        twins[order] = values[order].reshape(-1, 2)[:, ::-1].ravel()
+        return twins
+
+
+class ByMates(PlainAlgorithm):
+    ENTRY = NEIGHBOUR
+
+    def __init__(self, store: EdgeStore, seeds: Seeds) -> None:
+        self._tally = np.zeros(1, TALLY)
+        self._tally["draws"] = seeds.draw()
+        super().__init__(store, seeds)
+
+    def _all_fields(self) -> dict[str, Field]:
+        return {"mates": Field(np.int32, NOBODY, is_kept=True), **self.FIELDS}
+
+    def _reset(self) -> None:
+        self._adjacency = AdjacencyStore(self._team, self.ENTRY)
+        self._graph = self._adjacency.arrays
+        self._mates = Mates(self._by_vertex["mates"], new_worklist(0), self._tally)
+
+    def _assemble(self) -> None:
+        touched = new_worklist(self._capacity, self._mates.touched)
+        self._mates = Mates(self._by_vertex["mates"], touched, self._tally)
+        self._fit_edges()
+
+    def _fit_edges(self) -> None:
+        table = self._store.table
+        self._adjacency.fit(self._store.graph.vertices, self._capacity, table.used, table.live)
+        self._graph = self._adjacency.arrays
+
+    @abstractmethod
+    def _insert(self, edges: Int64Array) -> None: ...
+
+    def insert(self, edges: Int64Array) -> None:
+        self._fit_vertices()
+        self._fit_edges()
+        self._insert(edges)
+
+    def finish_batch(self) -> Log:
+        table, match_of = self._store.table.arrays, self._by_vertex["match_of"]
+        made, lost = report(table, self._graph.ends, self._mates, match_of, self._team.size)
+        return [made], [lost]
+
+    def _restore(self, renumbering: Renumbering) -> None:
+        mates = self._mates.of
+        matched = np.flatnonzero(mates != NOBODY)
+        mates[matched] = renumbering.vertices[mates[matched]]
+        self._link_again(np.arange(len(renumbering.live)))
+
+    def _link_again(self, edges: Int64Array) -> None:
+        relink_all(self._graph, edges, True, self._team.size)
+
+    def stats(self) -> dict[str, Any]:
+        return super().stats() | {"work": self._tally["work"].item()}
+
+    def verify(self) -> None:
+        entries, ends, count = Entries(self._graph), self._graph.ends, self._store.vertices.count
+        pins = (2 * self._store.table.live_slots()[:, None] + np.arange(2)).ravel()
+        require(
+            np.array_equal(np.sort(entries.pins), pins)
+            and np.array_equal(ends[entries.pins], entries.vertices)
+            and np.array_equal(ends[entries.pins ^ 1], entries.neighbours),
+            "an edge is not listed at just its two ends",
+        )
+        require(
+            self.ENTRY != NEIGHBOUR
+            or np.array_equal(self._graph.indices[entries.pins], entries.indices),
+            "an edge's entry is not where its index says",
+        )
+        matched = np.flatnonzero(self.match_of != FREE)
+        mates, slots = np.full(count, NOBODY), self.match_of[matched].astype(np.int64)
+        mates[matched] = ends[2 * slots] ^ ends[2 * slots + 1] ^ matched
+        require(np.array_equal(mates, self._mates.of[:count]), "the mates are not the matching")
+        self._check_invariants(entries)
+
+    def _check_invariants(self, entries: Entries) -> None:
+        """Those beyond a maximal matching."""

@@ -1,0 +1,48 @@
+"""The arrays of Edmonds's search, and running it to the end."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from batchdyn._core.growth import zeros
+from batchdyn.matching._plain import Field
+from batchdyn_kernels.arrays import Array, BoolArray
+from batchdyn_kernels.graph.adjacency import Adjacency
+from batchdyn_kernels.matching import maximum
+from batchdyn_kernels.matching.forest import LABEL, NODE, ODD, Forest
+from batchdyn_kernels.matching.mates import TALLY, Mates
+from batchdyn_kernels.primitives.worklist import new_worklist
+
+FOREST_FIELDS = {"labels": Field(LABEL), "nodes": Field(NODE)}
+# A fraction of a second, after which Ctrl-C is heard.
+_WORK_PER_CALL = 1 << 24
+
+
+def forest_on(arrays: Mapping[str, Array]) -> Forest:
+    """With nothing queued."""
+    labels = arrays["labels"]
+    queue = zeros(1 << len(labels).bit_length(), np.int32)
+    stack = zeros(2 * len(labels) + 4, np.int32)
+    return Forest(labels, arrays["nodes"], queue, np.zeros(2, np.int64), stack)
+
+
+def search_to_end(graph: Adjacency, mates: Mates, forest: Forest) -> None:
+    while not maximum.search(graph, mates, forest, _WORK_PER_CALL):
+        pass
+
+
+def barrier_of(forest: Forest) -> BoolArray:
+    return forest.labels["parity"] == ODD
+
+
+def unrecorded_mates(of: Array) -> Mates:
+    return Mates(of, new_worklist(len(of)), np.zeros(1, TALLY))
+
+
+def make_maximum(graph: Adjacency, mates: Mates) -> Forest:
+    """Augment any matching as far as it goes, in a forest of its own."""
+    count = len(graph.headers)
+    forest = forest_on({name: zeros(count, field.dtype) for name, field in FOREST_FIELDS.items()})
+    maximum.queue_free_vertices(mates, forest, count)
+    search_to_end(graph, mates, forest)
+    return forest

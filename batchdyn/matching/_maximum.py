@@ -1,0 +1,44 @@
+"""An exact maximum matching after every batch."""
+
+from batchdyn.matching._algorithm import Log
+from batchdyn.matching._by_mates import ByMates, Entries
+from batchdyn.matching._checks import check_maximum
+from batchdyn.matching._forest import FOREST_FIELDS, barrier_of, forest_on, search_to_end
+from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int64Array
+from batchdyn_kernels.graph.adjacency import relink_all
+from batchdyn_kernels.matching import maximum
+from batchdyn_kernels.matching.mates import NOBODY
+
+
+class Maximum(ByMates):
+    FIELDS = FOREST_FIELDS
+    is_maximum = True
+    _deleted = _inserted = NO_INTEGERS
+
+    def _assemble(self) -> None:
+        super()._assemble()
+        self._forest = forest_on(self._by_vertex)
+
+    def delete(self, edges: Int64Array, tags: Int8Array) -> None:
+        relink_all(self._graph, edges, False, self._team.size)
+        self._deleted = edges
+
+    def _insert(self, edges: Int64Array) -> None:
+        relink_all(self._graph, edges, True, self._team.size)
+        self._inserted = edges
+
+    def finish_batch(self) -> Log:
+        state = self._graph, self._mates, self._forest
+        maximum.note_deletions(*state, self._deleted)
+        maximum.note_insertions(*state, self._inserted)
+        self._deleted = self._inserted = NO_INTEGERS
+        search_to_end(*state)
+        return super().finish_batch()
+
+    def _link_again(self, edges: Int64Array) -> None:
+        super()._link_again(edges)
+        maximum.queue_free_vertices(self._mates, self._forest, self._store.vertices.count)
+        search_to_end(self._graph, self._mates, self._forest)
+
+    def _check_invariants(self, entries: Entries) -> None:
+        check_maximum(self._store, barrier_of(self._forest), (self._mates.of != NOBODY).sum() // 2)

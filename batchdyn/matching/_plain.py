@@ -1,0 +1,99 @@
+"""The ground that all algorithms but `leveled` share: arrays by vertex, and their compaction."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from batchdyn._core.edge_store import EdgeStore
+from batchdyn._core.growth import grown
+from batchdyn._core.options import Seeds
+from batchdyn.matching._algorithm import Algorithm
+from batchdyn_kernels.arrays import Array, Int32Array, Int64Array
+from batchdyn_kernels.matching.claims import FREE
+from batchdyn_kernels.primitives.elementwise import positions_in
+from batchdyn_kernels.primitives.hash_table import ABSENT
+
+
+class Field(NamedTuple):
+    """An array by vertex."""
+
+    dtype: DTypeLike
+    fill: int | None = None  # if not 0
+    width: int = 1
+    is_kept: bool = False  # through a compaction. The others are derived anew.
+
+
+class Renumbering(NamedTuple):
+    live: Int64Array  # by new slot: the old
+    vertices: Int64Array  # by old vertex: the new, or `ABSENT` for one with no edge
+
+
+class PlainAlgorithm(Algorithm):
+    FIELDS: ClassVar[dict[str, Field]] = {}
+
+    def __init__(self, store: EdgeStore, seeds: Seeds) -> None:
+        self._team, self._seeds = store.team, seeds
+        self._fields = {"match_of": Field(np.int32, FREE, is_kept=True), **self._all_fields()}
+        self._work = self._rebuilds = 0
+        self._start_on(store)
+
+    def _all_fields(self) -> dict[str, Field]:
+        return self.FIELDS
+
+    def _start_on(self, store: EdgeStore) -> None:
+        self._store, self._capacity = store, 0
+        self._by_vertex: dict[str, Array] = {
+            name: np.zeros(0, field.dtype) for name, field in self._fields.items()
+        }
+        self._reset()
+        self._fit_vertices()
+
+    def _fit_vertices(self) -> None:
+        if self._store.vertices.count < self._capacity:
+            return
+        self._capacity = max(self._store.vertices.count * 9 // 8 + 1, 2 * self._capacity)
+        for name, field in self._fields.items():
+            size, old = self._capacity * field.width, self._by_vertex[name]
+            self._by_vertex[name] = grown(old, size, self._team.size, field.fill)
+        self._assemble()
+
+    def _reset(self) -> None:
+        """Make anew what belongs to one store."""
+
+    def _assemble(self) -> None:
+        """The arrays by vertex have grown."""
+
+    @abstractmethod
+    def _restore(self, renumbering: Renumbering) -> None:
+        """Derive the rest from the kept fields, for the edges of a new store."""
+
+    @property
+    def store(self) -> EdgeStore:
+        return self._store
+
+    @property
+    def match_of(self) -> Int32Array:
+        return self._by_vertex["match_of"][: self._store.vertices.count]
+
+    def compact(self) -> None:
+        old, live = self._by_vertex, self._store.table.live_slots()
+        codes = self._store.vertices.decode(np.arange(self._store.vertices.count))
+        self._start_on(self._store.compacted(live))
+        numbers = self._store.vertices.find(codes)
+        kept = np.flatnonzero(numbers != ABSENT)
+        for name, field in self._fields.items():
+            if field.is_kept:
+                self._by_vertex[name][numbers[kept]] = old[name][kept]
+        del old
+        if len(live):
+            match_of = self.match_of
+            matched = np.flatnonzero(match_of != FREE)
+            slots = match_of[matched].astype(np.int64)
+            match_of[matched] = positions_in(live, slots, self._team.size)
+        self._restore(Renumbering(live, numbers))
+        self._rebuilds += 1
+
+    def stats(self) -> dict[str, Any]:
+        return {"work": self._work, "rebuilds": self._rebuilds}
