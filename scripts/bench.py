@@ -2,7 +2,7 @@
 
 import click
 
-from benchmarks import cover, engine, footprint, static
+from benchmarks import algorithms, cover, engine, footprint, static
 from benchmarks.timing import Settings, describe_machine
 
 SECTIONS = {
@@ -11,6 +11,11 @@ SECTIONS = {
     "hubs": engine.hubs,
     "memory": footprint.memory,
     "static": static.static_matching,
+    "algorithms": algorithms.side_by_side,
+    "blossom": algorithms.blossoms,
+    "augmenting": algorithms.augmenting_at_scale,
+    "maximum": algorithms.repair_against_scratch,
+    "exact": static.exact_matching,
     "cover": cover.random_streams,
     "cover-files": cover.public_streams,
     "primitives": static.primitives_against_numpy,

@@ -6,6 +6,7 @@ from click.testing import CliRunner
 
 from batchdyn._core import edge_store, key_table, vertices
 from batchdyn.cli import main
+from batchdyn.matching import _forest
 from batchdyn_kernels.matching import greedy
 
 
@@ -24,6 +25,7 @@ def small_limits(monkeypatch):
     monkeypatch.setattr(greedy, "FIRST_PREFIX", 16)
     monkeypatch.setattr(key_table, "DEAD_ALLOWANCE", 20)
     monkeypatch.setattr(vertices, "DIRECT_ALLOWANCE", 8)
+    monkeypatch.setattr(_forest, "LARGE_QUEUE", 2)
     monkeypatch.setattr(edge_store, "CHUNK", 64)
 
 

@@ -1,3 +1,5 @@
+from statistics import geometric_mean
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -5,6 +7,7 @@ import pytest
 import batchdyn as bd
 from batchdyn.matching._catalogue import FOR_GRAPHS, FOR_HYPERGRAPHS
 from oracles import GraphModel, HypergraphModel, as_sets, assert_maximal, sequential_greedy, skewed
+from public_graphs import public_graphs
 
 VARIANTS = [(name, {}) for name in FOR_GRAPHS] + [
     ("augmenting", {"effort": 0}),
@@ -109,7 +112,7 @@ def test_exact_after_every_batch(small_limits, name, parameters, vertices, cycle
 
 
 @pytest.mark.parametrize("degree", [2, 3, 6])
-def test_the_kept_forest_stays_a_proof(degree):
+def test_the_kept_forest_stays_a_proof(small_limits, degree):
     rng, matching = np.random.default_rng(degree), bd.DynamicMatching("maximum")
     edges = np.array(odd_cycles(rng, 301, 1500))
     live = 150 * degree
@@ -118,6 +121,20 @@ def test_the_kept_forest_stays_a_proof(degree):
         matching.update(edges[start - live : start - live + 3], edges[start : start + 3])
         matching.verify()
     assert matching.size == optimum(matching.edges())
+
+
+def test_an_odd_components_last_free_vertex_grows_no_tree():
+    edges, matching = (
+        np.random.default_rng(0).integers(0, 20_001, (200_000, 2)),
+        bd.DynamicMatching("maximum"),
+    )
+    matching.insert(edges)
+    before = matching.stats["work"]
+    for _ in range(20):
+        matching.delete(matching.matching()[:1])
+    matching.verify()
+    assert matching.size == 10_000
+    assert matching.stats["work"] - before < 5 * len(edges)  # a tree for each would take 40 times
 
 
 def test_safe_blossom_looks_through_a_blossom():
@@ -215,8 +232,16 @@ def test_augmenting_keeps_to_its_budget():
     for vertex in range(200):
         before = matching.stats["work"]
         matching.insert([(300, vertex)])
-        assert matching.stats["work"] - before < 40_000
-    assert matching.stats["work"] < 15 * matching.stats["insertions"]
+        assert matching.stats["work"] - before < 10 * 257 + 2 * 300
+
+
+def test_augmenting_finds_a_path_through_an_edge_between_matches():
+    matching = bd.DynamicMatching("augmenting")
+    stars = np.arange(300_000).reshape(-1, 3)
+    matching.insert(np.concatenate([stars[:, :2], stars[:, ::2]]))
+    hubs = stars[[30_000, 70_000], 0]
+    changes = matching.insert([matching.mates(hubs).tolist()])
+    assert (len(changes.added), len(changes.removed)) == (3, 2)
 
 
 @pytest.mark.parametrize(
@@ -263,3 +288,52 @@ def test_graph_algorithms_are_refused_for_hypergraphs():
         bd.DynamicHypergraphMatching(algorithm="maximum")
     with pytest.raises(bd.InputError, match="2 vertices, not 3"):
         bd.maximum_matching([(1, 2, 3)])
+
+
+def test_public_graphs(data):
+    shares = []
+    for row, edges in public_graphs(data):
+        best, sizes = int(row["maximum_matching"]), []
+        is_small = len(edges) < 30_000
+        for name, parameters in [("augmenting", {}), *EXACT[: 1 + is_small]]:
+            matching = bd.DynamicMatching(name, 0, **parameters)
+            for start in range(0, len(edges), 1024):
+                matching.insert(edges[start : start + 1024])
+            matching.verify()
+            sizes.append(matching.size)
+        assert {len(bd.maximum_matching(edges)), *sizes[1:]} == {best}, row["file"]
+        shares.append(sizes[0] / best)
+        assert shares[-1] >= 0.99 or len(edges) <= 8000, row["file"]
+    assert geometric_mean(shares) >= 0.998
+
+
+@pytest.mark.parametrize(
+    ("name", "array", "fault"),
+    [
+        ("trivial", lambda state: state._graph.indices, "where its index says"),
+        ("trivial", lambda state: state._graph.arena["vertex"], "just its two ends"),
+        ("trivial", lambda state: state._mates.of, "mates are not the matching"),
+        ("maximum", lambda state: state._forest.labels["parity"], "not proven"),
+        ("random-rank", lambda state: state._by_vertex["ranks"], "rank of its match"),
+        ("behnezhad", lambda state: state._graph.arena["key"], "order of their keys"),
+        ("baswana-gupta-sen", lambda state: state._by_vertex["stops"], "wrong owners"),
+        ("solomon", lambda state: state._by_vertex["stops"], "not owned by just one"),
+        ("solomon", lambda state: state._by_vertex["levels"], "not the free ones"),
+        ("neiman-solomon", lambda state: state._by_vertex["stops"], "free neighbours"),
+    ],
+)
+def test_damage_is_found(name, array, fault):
+    matching = bd.DynamicMatching(name, 0)
+    matching.insert(skewed(np.random.default_rng(0), 200, (250, 2)))
+    matching.verify()
+    array(matching._algorithm)[:] = 0
+    with pytest.raises(bd.VerificationError, match=fault):
+        matching.verify()
+
+
+def test_a_weaker_matching_fails_a_stronger_check():
+    matching = bd.DynamicMatching("blossom", epsilon=1)
+    matching.insert([(1, 2), (0, 1), (2, 3)])
+    matching._algorithm.is_maximum = True
+    with pytest.raises(bd.VerificationError, match="not proven to be maximum"):
+        matching.verify()

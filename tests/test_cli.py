@@ -136,7 +136,7 @@ def test_demo(cli, updates, batch_size):
 
 
 def test_compile(cli):
-    assert cli("compile").stdout.count("ready") == 4
+    assert cli("compile").stdout.count("ready") == 5
 
 
 def test_public_graphs(cli, data):
@@ -151,3 +151,28 @@ def test_public_graphs(cli, data):
         report, optimum = json.loads(result.stdout), int(row["maximum_matching"])
         assert (report["format"], report["edges"]) == (row["format"], int(row["edges"]))
         assert optimum / 2 <= report["size"] <= optimum
+
+
+def test_algorithms(cli):
+    listing, text = json.loads(cli("algorithms", "--json").stdout), cli("algorithms").stdout
+    assert listing["match"]["blossom"]["parameters"] == {
+        "epsilon": None,
+        "safe": False,
+        "lazy": False,
+    }
+    for command, algorithms in listing.items():
+        for name, entry in algorithms.items():
+            assert f"{name:19}{entry['guarantee']}" in text
+            result = cli(command, "-", "--algorithm", name, "--verify", "--json", stdin=PATH)
+            assert json.loads(result.stdout)["algorithm"] == name
+
+
+def test_parameters(cli):
+    def run(*options):
+        return cli("match", "-", "--algorithm", "blossom", *options, stdin="1 2\n0 1\n2 3\n")
+
+    assert "2 edges (maximum)" in run("-p", "safe", "--param", "epsilon=none").stdout
+    assert "1 edge (maximal, not" in run("-p", "epsilon=1.0", "-p", "lazy=True").stdout
+    for setting, message in [("seed=1", "it has epsilon, safe"), ("epsilon=x", "must be a number")]:
+        result = run("-p", setting)
+        assert (result.exit_code, message in result.stderr) == (2, True)

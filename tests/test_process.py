@@ -57,7 +57,15 @@ def test_every_index_is_in_bounds():
             take(np.zeros(3, np.int64), np.array([3]), 1)
     """
     python("-c", script, NUMBA_BOUNDSCHECK=1)
-    names = ["primitives", "static_matching", "leveled", "formats", "cover", "hypergraph_formats"]
+    names = [
+        "primitives",
+        "static_matching",
+        "leveled",
+        "formats",
+        "cover",
+        "hypergraph_formats",
+        "algorithms",
+    ]
     files = [str(Path(__file__).with_name(f"test_{name}.py")) for name in names]
     python("-m", "pytest", "-qx", "-p", "no:cacheprovider", *files, NUMBA_BOUNDSCHECK=1)
 

@@ -13,6 +13,8 @@ from batchdyn_kernels.runtime.threads import MAX_THREADS, Team
 
 Choice = TypeVar("Choice")
 
+# Keeps a budget, which is `effort` times a batch's size, within int64.
+MOST_EFFORT = 1 << 20
 _SEED_BITS = 62
 
 

@@ -10,10 +10,10 @@ from batchdyn.cover import _algorithms as cover
 from batchdyn.matching import _catalogue as matching
 
 _CATALOGUES = {"match": matching.CATALOGUE, "cover": cover.CATALOGUE}
-_LEGEND = (
-    "The first of each is the default. Costs are amortized, for one update, with n vertices,\n"
-    "m edges, degrees up to Δ, and up to r vertices in an edge.\nSet a parameter with --param NAME=VALUE."
-)
+_LEGEND = """\
+The first of each is the default. Set a parameter with --param NAME=VALUE.
+Costs are for one update, amortized, with n vertices, m edges, degrees up to Δ,
+and up to r vertices in an edge."""
 
 
 @click.command()

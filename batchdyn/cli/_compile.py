@@ -11,11 +11,13 @@ from batchdyn import (
     DynamicMatching,
     DynamicSetCover,
     maximal_matching,
+    maximum_matching,
     primitives,
 )
 from batchdyn.formats._input_file import Hints
 from batchdyn.formats._reader import open_input
 from batchdyn.formats._text import TextSource
+from batchdyn.matching._catalogue import FOR_GRAPHS, FOR_HYPERGRAPHS
 
 # Enough for the parallel paths.
 _SIZE = 1 << 14
@@ -50,6 +52,21 @@ def _hypergraphs() -> None:
         maximal_matching(edges, order=ids, return_samples=True, hypergraph=True)
 
 
+def _other_matchings() -> None:
+    edges, ids = _shapes()[1], np.arange(_SIZE)
+    others = [DynamicMatching(name) for name in FOR_GRAPHS if name != "leveled"]
+    for matching in (*others, DynamicMatching("baswana-gupta-sen", levels="log")):
+        matching.insert(edges)
+        matching.delete(edges[_SIZE // 64 :])
+        matching.verify()
+    for name in FOR_HYPERGRAPHS.keys() - {"leveled"}:
+        hypergraph = DynamicHypergraphMatching(algorithm=name)
+        hypergraph.insert(ids, edges)
+        hypergraph.delete(ids[_SIZE // 64 :])
+        hypergraph.verify()
+    maximum_matching(edges)
+
+
 def _covers() -> None:
     ids, (_, edges) = np.arange(_SIZE), _shapes()
     for algorithm in ("maintained", "matching"):
@@ -74,6 +91,7 @@ def compile_kernels() -> None:
     steps = {
         "Graphs": _graphs,
         "Hypergraphs": _hypergraphs,
+        "Other matching algorithms": _other_matchings,
         "Set covers": _covers,
         "Primitives and readers": _primitives_and_readers,
     }

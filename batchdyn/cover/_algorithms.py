@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.credit import Credit
 from batchdyn._core.dynamic import Entry
-from batchdyn._core.options import Seeds
+from batchdyn._core.options import MOST_EFFORT, Seeds, integer
 from batchdyn.cover._checks import check_counts
 from batchdyn.cover._instance import Instance, Schedule, Step
 from batchdyn.cover._state import State
@@ -21,6 +20,8 @@ Difference = tuple[Int64Array, Int64Array]  # the sets that came, and those that
 
 # List entries that the search may read for each pin of an update.
 EFFORT = 3
+# Small batches save their credit up to this, since a swap cannot be tried in parts.
+_SAVED_CREDIT = 1 << 14
 # A rebuild that wins less than this doubles the wait for the next, up to a limit.
 _WORTHWHILE, _MOST_PATIENCE = 0.98, 4
 
@@ -140,20 +141,22 @@ class Maintained(MinimalCover):
 
     def __init__(self, instance: Instance, seeds: Seeds, effort: int = EFFORT) -> None:
         super().__init__(instance, seeds)
-        self._credit = Credit(effort)
+        self._effort = integer(effort, "effort", 0, MOST_EFFORT)
+        self._credit = 0
         self._schedule = Schedule(instance)
 
     def _repair(self, step: Step, mean_cost: float) -> None:
         state, table = self._state, self._instance.store.table
         # Lists still hold deleted elements, which must not eat the credit.
-        self._credit.earn(int(step.pins * min(table.used / max(table.live, 1), 2)))
+        pins = int(step.pins * min(table.used / max(table.live, 1), 2))
+        self._credit = min(self._credit, _SAVED_CREDIT) + self._effort * pins
         uncovered = state.note_insertions(step.inserted)
-        self._credit.left -= state.repair(uncovered, mean_cost, self._credit.left)
+        self._credit -= state.repair(uncovered, mean_cost, self._credit)
         if len(uncovered) == table.live:
             self._schedule.restart()  # the repair was a rebuild
         elif self._schedule.is_due_after(step):
             self._rebuild()
-        self._credit.left -= state.improve(self._credit.left, self._seeds.draw())
+        self._credit -= state.improve(self._credit, self._seeds.draw())
 
     def reconsider(self) -> Difference:
         self._rebuild()

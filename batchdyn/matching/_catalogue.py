@@ -26,7 +26,7 @@ CATALOGUE = [
         "maximal, and in practice nearly maximum",
         "O(Δ + effort), in parallel",
     ),
-    Entry("maximum", Maximum, "maximum", "O(m), and far less in practice"),
+    Entry("maximum", Maximum, "maximum", "O(m), and most often far less"),
     Entry("trivial", Trivial, _ALSO, "O(Δ)"),
     Entry("recompute", Recompute, _ALSO, "O(m) each batch, in parallel"),
     Entry("random-rank", RandomRank, _FIRST, "O(nm) at worst"),

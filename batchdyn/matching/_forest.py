@@ -9,13 +9,15 @@ from batchdyn.matching._plain import Field
 from batchdyn_kernels.arrays import Array, BoolArray
 from batchdyn_kernels.graph.adjacency import Adjacency
 from batchdyn_kernels.matching import maximum
-from batchdyn_kernels.matching.forest import LABEL, NODE, ODD, Forest
-from batchdyn_kernels.matching.mates import TALLY, Mates
+from batchdyn_kernels.matching.forest import LABEL, NODE, ODD, UNBOUNDED, Forest
+from batchdyn_kernels.matching.mates import NOBODY, TALLY, Mates
 from batchdyn_kernels.primitives.worklist import new_worklist
 
 FOREST_FIELDS = {"labels": Field(LABEL), "nodes": Field(NODE)}
 # A fraction of a second, after which Ctrl-C is heard.
 _WORK_PER_CALL = 1 << 24
+# A tree with fewer vertices to scan may well be complete soon.
+LARGE_QUEUE = 64
 
 
 def forest_on(arrays: Mapping[str, Array]) -> Forest:
@@ -26,9 +28,18 @@ def forest_on(arrays: Mapping[str, Array]) -> Forest:
     return Forest(labels, arrays["nodes"], queue, np.zeros(2, np.int64), stack)
 
 
-def search_to_end(graph: Adjacency, mates: Mates, forest: Forest) -> None:
-    while not maximum.search(graph, mates, forest, _WORK_PER_CALL):
-        pass
+def search_to_end(graph: Adjacency, mates: Mates, forest: Forest, parked: int = NOBODY) -> int:
+    """A path has two ends, so one free vertex needs no tree. Return the one that is *parked* so.
+
+    That spares the tree of an odd component's last free vertex, which would span all of it.
+    """
+    large = LARGE_QUEUE
+    while True:
+        outcome = maximum.search(graph, mates, forest, _WORK_PER_CALL, large, parked)
+        if outcome == maximum.DONE:
+            return parked
+        if outcome != maximum.UNFINISHED:
+            parked, large = outcome, LARGE_QUEUE if outcome == NOBODY else UNBOUNDED
 
 
 def barrier_of(forest: Forest) -> BoolArray:

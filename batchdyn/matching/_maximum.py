@@ -14,6 +14,7 @@ class Maximum(ByMates):
     FIELDS = FOREST_FIELDS
     is_maximum = True
     _deleted = _inserted = NO_INTEGERS
+    _parked = NOBODY
 
     def _assemble(self) -> None:
         super()._assemble()
@@ -32,13 +33,13 @@ class Maximum(ByMates):
         maximum.note_deletions(*state, self._deleted)
         maximum.note_insertions(*state, self._inserted)
         self._deleted = self._inserted = NO_INTEGERS
-        search_to_end(*state)
+        self._parked = search_to_end(*state, self._parked)
         return super().finish_batch()
 
     def _link_again(self, edges: Int64Array) -> None:
         super()._link_again(edges)
         maximum.queue_free_vertices(self._mates, self._forest, self._store.vertices.count)
-        search_to_end(self._graph, self._mates, self._forest)
+        self._parked = search_to_end(self._graph, self._mates, self._forest)
 
     def _check_invariants(self, entries: Entries) -> None:
         check_maximum(self._store, barrier_of(self._forest), (self._mates.of != NOBODY).sum() // 2)

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,26 +16,26 @@ from benchmarks.streams import SHAPES, Stream, count_updates, distinct_edges, sl
 from benchmarks.timing import Contender, Race, Row, Settings, timed
 
 
-def _replay(matching: DynamicMatching, stream: Stream) -> None:
+def replay(matching: DynamicMatching, stream: Stream) -> None:
     for deleted, inserted in stream:
         matching.update(deleted, inserted)
 
 
-def _ours(stream: Stream, threads: int | None = None, setup: Stream | None = None) -> Contender:
-    """The result is verified in the round that does not count."""
-    is_verified = False
+class Ours:
+    """A contender whose result is verified in the round that does not count."""
 
-    def run() -> float:
-        nonlocal is_verified
-        matching = DynamicMatching(seed=1, threads=threads)
-        _replay(matching, setup or [])
-        seconds = timed(partial(_replay, matching, stream))()
-        if not is_verified:
+    def __init__(self, stream: Stream, setup: Stream | None = None, **options: Any) -> None:
+        self._stream, self._setup, self._options = stream, setup or [], options
+        self.size: int | None = None
+
+    def __call__(self) -> float:
+        matching = DynamicMatching(seed=1, **self._options)
+        replay(matching, self._setup)
+        seconds = timed(partial(replay, matching, self._stream))()
+        if self.size is None:
             matching.verify()
-            is_verified = True
+        self.size = matching.size
         return seconds
-
-    return run
 
 
 def _cpp(stream: Stream, compiler: str, folder: str) -> Contender:
@@ -48,28 +49,36 @@ def _cpp(stream: Stream, compiler: str, folder: str) -> Contender:
     return lambda: float(subprocess.check_output(program, input=updates).split()[0])
 
 
-def _chszlablib(stream: Stream) -> Contender:
-    from chszlablib import DynMatching
+class Peer:
+    """One of chszlablib's algorithms as a contender. `size` is that of its last matching."""
 
-    vertices = 1 + max(int(inserted.max()) for _, inserted in stream)
-    batches = [(deleted.tolist(), inserted.tolist()) for deleted, inserted in stream]
+    def __init__(self, stream: Stream, algorithm: str) -> None:
+        self._algorithm, self.size = algorithm, 0
+        self._vertices = 1 + max(int(inserted.max(initial=0)) for _, inserted in stream)
+        self._batches = [(deleted.tolist(), inserted.tolist()) for deleted, inserted in stream]
 
-    def replay(matching: DynMatching) -> None:
+    def _replay(self, matching: Any) -> None:
         delete, insert = matching.delete_edge, matching.insert_edge
-        for deleted, inserted in batches:
+        for deleted, inserted in self._batches:
             for u, v in deleted:
                 delete(u, v)
             for u, v in inserted:
                 insert(u, v)
 
-    return lambda: timed(partial(replay, DynMatching(vertices, "naive")))()
+    def __call__(self) -> float:
+        from chszlablib import DynMatching
+
+        matching = DynMatching(self._vertices, self._algorithm)
+        seconds = timed(partial(self._replay, matching))()
+        self.size = matching.get_current_solution().matching_size
+        return seconds
 
 
 def throughput(settings: Settings) -> Iterator[Row]:
     for shape in SHAPES:
         live = settings.edges
         stream = sliding(distinct_edges(shape, live, 2 * live), live, live // 32)
-        contenders = {"one": _ours(stream, 1), "all": _ours(stream)}
+        contenders: dict[str, Contender] = {"one": Ours(stream, threads=1), "all": Ours(stream)}
         with tempfile.TemporaryDirectory() as folder:
             if compiler := shutil.which("c++"):
                 contenders["c++"] = _cpp(stream, compiler, folder)
@@ -88,9 +97,11 @@ def batch_sizes(settings: Settings) -> Iterator[Row]:
     live, sizes = max(settings.edges // 4, 1 << 18), (64, 256, 1024, 16384)
     for shape in SHAPES:
         edges = distinct_edges(shape, live, 2 * live)
-        contenders = {str(size): _ours(sliding(edges, live, size)) for size in sizes}
+        contenders: dict[str, Contender] = {
+            str(size): Ours(sliding(edges, live, size)) for size in sizes
+        }
         if importlib.util.find_spec("chszlablib"):
-            contenders["peer"] = _chszlablib(sliding(edges, live, 1024))
+            contenders["peer"] = Peer(sliding(edges, live, 1024), "naive")
         race = Race(contenders, max(settings.rounds // 2, 1))
         yield {"Graph": shape, "chszlablib": race.nanoseconds("peer", 3 * live)} | {
             f"Batches of {size:,}": f"{race.nanoseconds(str(size), 3 * live)}"
@@ -104,11 +115,11 @@ def hubs(settings: Settings) -> Iterator[Row]:
     count, nothing = settings.edges // 4096, np.empty((0, 2), np.int64)
     leaves = np.arange(2 * count).reshape(-1, 2)
     churn = [(nothing, leaves), (leaves, nothing)] * 256
-    contenders = {}
+    contenders: dict[str, Contender] = {}
     for degree in (64, 4096):
         taken = 2 * count + np.arange(2 * degree).reshape(-1, 2)
         spokes = np.stack(np.meshgrid(leaves[:, 0], taken[:, 0]), axis=-1).reshape(-1, 2)
-        contenders[str(degree)] = _ours(churn, None, [(nothing, taken), (nothing, spokes), *churn])
+        contenders[str(degree)] = Ours(churn, [(nothing, taken), (nothing, spokes), *churn])
     race = Race(contenders, settings.rounds)
     yield {
         f"Degree {degree}": race.nanoseconds(degree, count_updates(churn)) for degree in contenders

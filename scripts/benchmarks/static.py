@@ -5,8 +5,9 @@ from functools import partial
 
 import networkx
 import numpy as np
+import rustworkx
 
-from batchdyn import maximal_matching, primitives
+from batchdyn import maximal_matching, maximum_matching, primitives
 from benchmarks.streams import SHAPES, distinct_edges
 from benchmarks.timing import Race, Row, Settings, timed
 
@@ -29,6 +30,18 @@ def static_matching(settings: Settings) -> Iterator[Row]:
         ours = partial(maximal_matching, edges, 1)
         theirs = partial(networkx.maximal_matching, networkx.Graph(edges.tolist()))
         yield {"Graph": shape} | _compare(ours, theirs, "NetworkX", count, settings.rounds)
+
+
+def exact_matching(settings: Settings) -> Iterator[Row]:
+    count = settings.edges // 1024
+    for shape in ("sparse", "skewed"):
+        edges, graph = distinct_edges(shape, count, count), rustworkx.PyGraph()
+        graph.extend_from_edge_list(list(map(tuple, edges.tolist())))
+        ours = partial(maximum_matching, edges)
+        theirs = partial(rustworkx.max_weight_matching, graph, max_cardinality=True)
+        if len(ours()) != len(theirs()):
+            raise AssertionError("the two exact solvers disagree")
+        yield {"Graph": shape} | _compare(ours, theirs, "rustworkx", count, settings.rounds)
 
 
 def primitives_against_numpy(settings: Settings) -> Iterator[Row]:

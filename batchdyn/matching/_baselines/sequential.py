@@ -1,7 +1,7 @@
 """An algorithm that is a pair of kernels over a batch's updates."""
 
 from types import ModuleType
-from typing import Any, ClassVar
+from typing import Any
 
 from batchdyn.matching._by_mates import ByMates
 from batchdyn_kernels.arrays import Int8Array, Int64Array

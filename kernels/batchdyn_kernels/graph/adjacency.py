@@ -109,6 +109,12 @@ def _prefetch_entries(graph: Adjacency, vertex: int, pin: int) -> None:
 
 
 @inline
+def _prefetch_last_index(graph: Adjacency, vertex: int) -> None:
+    """For a vertex that has an entry. Unlinking moves its last one."""
+    prefetch(graph.indices, graph.arena[places(graph, vertex).stop - 1].pin)
+
+
+@inline
 def look_ahead_by_vertex(graph: Adjacency, edges: Int64Array, i: int, by_vertex: Array) -> None:
     for vertex in ends_of(graph, edges[min(i + 2 * EDGES_AHEAD, len(edges) - 1)]):
         prefetch(by_vertex, vertex)
@@ -156,6 +162,7 @@ def _relink(
         if adding:
             link_pin(graph, list_in(entries[i]), value_in(entries[i]))
         else:
+            _prefetch_last_index(graph, list_in(entries[min(i + ahead // 2, last)]))
             unlink_pin(graph, list_in(entries[i]), value_in(entries[i]))
 
 

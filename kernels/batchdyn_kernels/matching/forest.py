@@ -84,6 +84,17 @@ def dequeue(forest: Forest) -> int:
 
 
 @inline
+def lone_root(forest: Forest) -> int:
+    """The root of the one tree whose even vertices are all that is queued, or `NOBODY`."""
+    root = int64(forest.nodes[_queued(forest, int64(0))].root)
+    for ahead in range(forest.span[1] - forest.span[0]):
+        vertex = _queued(forest, ahead)
+        if forest.labels[vertex].parity != EVEN or forest.nodes[vertex].root != root:
+            return NOBODY
+    return root
+
+
+@inline
 def look_ahead_in_queue(graph: Adjacency, forest: Forest) -> None:
     far = _queued(forest, int64(2 * _VERTICES_AHEAD))
     prefetch(graph.headers, far)

@@ -26,7 +26,7 @@ from batchdyn_kernels.runtime.parallel import Block, parallel, plan
 
 NOBODY = -1
 # `work` counts the neighbours that were read, and `draws` is the state of the random generator.
-TALLY = np.dtype([("work", np.int64), ("draws", np.int64)])
+TALLY = np.dtype([("work", np.int64), ("draws", np.int64)], align=True)
 
 
 class Mates(NamedTuple):

@@ -1,7 +1,7 @@
 """A maximum matching, repaired from the one before.
 
 The forest of the last search stays from batch to batch, as the proof that no path is left. A batch
-dissolves only the trees that lose an edge, and the search goes on from there and from the new edges.
+dissolves only the trees that lose an edge. The search goes on from there and from the new edges.
 """
 
 from batchdyn_kernels.arrays import Int64Array, int64
@@ -23,6 +23,7 @@ from batchdyn_kernels.matching.forest import (
     follow_edge,
     grow,
     has_queued,
+    lone_root,
     look_ahead_in_queue,
     plant,
     rematch,
@@ -39,6 +40,9 @@ from batchdyn_kernels.matching.mates import (
     split_if_matched,
 )
 from batchdyn_kernels.runtime.jit import inline, kernel, step
+
+# What `search` returns if the parked vertex stays the same.
+DONE, UNFINISHED = -2, -3
 
 
 @step
@@ -111,11 +115,29 @@ def _rejoin(graph: Adjacency, forest: Forest, mates: Mates, orphan: int) -> None
     forest.nodes[orphan].was_passed = False
 
 
+@inline
+def _swap_parked(forest: Forest, root: int, parked: int) -> int:
+    if parked == NOBODY:
+        dissolve(forest, root, True)
+        return root
+    enqueue(forest, parked)
+    return NOBODY
+
+
 @kernel
-def search(graph: Adjacency, mates: Mates, forest: Forest, work: int) -> bool:
-    """Go on for about this much work, and say whether the matching is maximum."""
-    limit = mates.tally[0].work + work
+def search(
+    graph: Adjacency, mates: Mates, forest: Forest, work: int, large: int, parked: int
+) -> int:
+    """Go on for about this much work, or until one tree alone is growing and has so many queued.
+
+    Then give it the parked vertex to meet. If there is none, park its root. Return who is parked.
+    """
+    limit, lap_end = mates.tally[0].work + work, forest.span[0]
     while has_queued(forest) and mates.tally[0].work < limit:
+        if forest.span[0] == lap_end:
+            lap_end = forest.span[1]
+            if lap_end - forest.span[0] >= large and lone_root(forest) != NOBODY:
+                return _swap_parked(forest, lone_root(forest), parked)
         look_ahead_in_queue(graph, forest)
         vertex = dequeue(forest)
         parity = forest.labels[vertex].parity
@@ -127,7 +149,7 @@ def search(graph: Adjacency, mates: Mates, forest: Forest, work: int) -> bool:
             _rejoin(graph, forest, mates, vertex)
         elif parity == OUTSIDE and degree(graph, vertex):
             plant(forest, vertex)
-    return not has_queued(forest)
+    return UNFINISHED if has_queued(forest) else DONE
 
 
 @kernel

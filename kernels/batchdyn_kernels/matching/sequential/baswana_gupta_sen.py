@@ -1,8 +1,8 @@
 """Baswana, Gupta and Sen's algorithm with log n levels: O(log n) expected amortized time.
 
-For each level j above its own, a vertex has fewer than 4^j neighbours below j. One that gets so many
-rises to j at once, with a random mate among them. A vertex that loses its mate falls level by level,
-until it has enough lower neighbours to draw from.
+For each level j above its own, a vertex has fewer than 4^j neighbours below j. One that gets so
+many rises to j at once, with a random mate among them. A vertex that loses its mate falls level by
+level, until it has enough lower neighbours to draw from.
 """
 
 from batchdyn_kernels.arrays import Int64Array, int64

@@ -1,4 +1,4 @@
-"""A search for an augmenting path after each update (Henzinger, Khan, Paul and Schulz, Section 3.2).
+"""An augmenting path search after each update (Henzinger, Khan, Paul and Schulz, Section 3.2).
 
 It starts at the update's free ends. If a new edge has none, the *safe* form looks for a free vertex
 that an alternating path joins to one end, and starts there. That look must shrink blossoms too: a

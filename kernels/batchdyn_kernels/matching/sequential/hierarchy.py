@@ -112,7 +112,7 @@ def set_level(graph: Adjacency, mates: Mates, state: Hierarchy, vertex: int, lev
 def match_at_random(
     graph: Adjacency, mates: Mates, state: Hierarchy, vertex: int
 ) -> tuple[int, int]:
-    """Along an edge of its own, lifting the mate to its level. Return that one, and its old mate."""
+    """Along an edge of its own, lifting the mate to its level. Return it, and its old mate."""
     owned = owned_places(graph, state, vertex)
     mate = neighbour_at(graph, owned.start + draw_below(mates, len(owned)))
     jilted = split_up(mates, mate)

@@ -1,7 +1,7 @@
 """The lexicographically first matching for random ranks of the edges.
 
 A vertex has the rank of its match. An edge is *uncovered* if both its ends rank after it, and then
-takes them. Vertices that lose their mates so look for new ones, in order of the ranks that they had.
+takes them. Vertices that lose their mates so look for new ones, in order of their old ranks.
 
 RandR2Match keeps neighbours in order of their edges' ranks. Behnezhad et al. (RandR1Match) keep
 them by *eliminator* rank, the lesser of the ends' ranks. That skips the edges which were covered

@@ -1,8 +1,8 @@
 """Baswana, Gupta and Sen's algorithm with two levels: O(√n) expected amortized time.
 
-An edge is owned by both ends if they are at level 0, and else by one at level 1. A vertex at level 0
-owns fewer edges than the threshold, so it can afford to scan them. One that would own more rises to
-level 1 with a random mate, which the adversary takes long to hit.
+An edge is owned by both ends if they are at level 0, and else by one at level 1. A vertex at
+level 0 owns fewer edges than the threshold, so it can afford to scan them. One that would own more
+rises to level 1 with a random mate, which the adversary takes long to hit.
 """
 
 from typing import NamedTuple

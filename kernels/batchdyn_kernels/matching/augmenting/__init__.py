@@ -1,0 +1,1 @@
+"""The parallel search for augmenting paths. `search` is its top."""

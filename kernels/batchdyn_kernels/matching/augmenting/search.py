@@ -1,0 +1,253 @@
+"""Disjoint augmenting paths from many free vertices at once, by one breadth-first search.
+
+Alternating trees grow from all the roots together, a level at a time, and the earliest node wins a
+vertex that several want. So no part of the graph is read twice, and the result does not depend on
+the threads. A tree is done once it meets a free vertex or another tree, and that path is flipped.
+When the others can grow no further, they take over the vertices of those that are done (as in the
+tree grafting of Azad, Buluç and Pothen).
+
+No blossom is shrunk, but a matched edge may be passed in both directions. That finds most paths
+through odd cycles.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchdyn_kernels.arrays import BoolArray, Int64Array, int64
+from batchdyn_kernels.graph.adjacency import (
+    Adjacency,
+    degree,
+    look_ahead_to_scan,
+    neighbour_at,
+    places,
+)
+from batchdyn_kernels.matching.augmenting.flips import flip_paths
+from batchdyn_kernels.matching.augmenting.trees import (
+    UNCLAIMED,
+    Trees,
+    is_growing,
+    node_of,
+    taker_of,
+)
+from batchdyn_kernels.matching.mates import NOBODY, Mates, count_work, is_free, mate_of
+from batchdyn_kernels.primitives.elementwise import differs
+from batchdyn_kernels.primitives.lists import entry_for, list_in, value_in
+from batchdyn_kernels.primitives.pack import pack
+from batchdyn_kernels.primitives.prefix_sum import prefix_sum, segment_of
+from batchdyn_kernels.runtime.intrinsics import (
+    PREFETCH_DISTANCE,
+    atomic_min,
+    prefetch,
+    prefetch_to_write,
+)
+from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
+
+_MOST_LEVELS = 256
+# Of its neighbours, the most among which a vertex looks for a new tree.
+_MOST_ASKED = 64
+_NO_BID = NOBODY
+_NODES_AHEAD, _NEIGHBOURS_AHEAD = 6, 16
+
+
+@inline
+def _is_above(trees: Trees, upper: int, node: int) -> bool:
+    while node > upper:
+        node = int64(trees.nodes[node].above)
+    return node == upper
+
+
+@parallel
+def _measure(block: Block, graph: Adjacency, trees: Trees, first: int, sizes: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        ahead = trees.nodes[first + min(i + PREFETCH_DISTANCE, block.stop - 1)]
+        prefetch(graph.headers, ahead.vertex)
+        sizes[i] = degree(graph, int64(trees.nodes[first + i].vertex))
+
+
+class _Level(NamedTuple):
+    first: int  # its first node
+    offsets: Int64Array  # by node: its first place among the bids
+    bids: Int64Array  # `entry_for(node, vertex)`, or `_NO_BID`
+    met: Int64Array  # by node: likewise, for a neighbour that is even in another tree
+
+
+@inline
+def _prefetch_marks(graph: Adjacency, trees: Trees, vertex: int) -> None:
+    every = places(graph, vertex)
+    for place in range(every.start, min(every.stop, every.start + _NEIGHBOURS_AHEAD)):
+        prefetch_to_write(trees.marks, 2 * neighbour_at(graph, place))
+
+
+@inline
+def _look_ahead(graph: Adjacency, trees: Trees, node: int, last: int) -> None:
+    nodes = trees.nodes
+    prefetch(graph.headers, nodes[min(node + 3 * _NODES_AHEAD, last)].vertex)
+    far = places(graph, int64(nodes[min(node + 2 * _NODES_AHEAD, last)].vertex))
+    prefetch(graph.arena, far.start)
+    prefetch(graph.arena, far.stop - 1)
+    _prefetch_marks(graph, trees, int64(nodes[min(node + _NODES_AHEAD, last)].vertex))
+
+
+@parallel
+def _bid(block: Block, graph: Adjacency, mates: Mates, trees: Trees, level: _Level) -> None:
+    for i in range(block.start, block.stop):
+        node, slot = level.first + i, level.offsets[i]
+        _look_ahead(graph, trees, node, level.first + block.stop - 1)
+        level.met[i], root = _NO_BID, trees.nodes[node].root
+        for place in places(graph, int64(trees.nodes[node].vertex)):
+            other = neighbour_at(graph, place)
+            its_node, is_wanted = node_of(trees, other), taker_of(trees, other) > node
+            if its_node < len(trees.nodes):
+                if trees.nodes[its_node].root == root:
+                    is_wanted = is_wanted and not _is_above(trees, its_node, node)
+                elif is_growing(trees, mates, its_node):
+                    level.met[i] = entry_for(node, other)
+            level.bids[slot] = entry_for(node, other) if is_wanted else _NO_BID
+            slot += 1
+            if is_wanted:
+                atomic_min(trees.marks, 2 * other, trees.base + node)
+
+
+@parallel
+def _judge(
+    block: Block, mates: Mates, trees: Trees, bids: Int64Array, flags: tuple[BoolArray, BoolArray]
+) -> None:
+    """Flag the winning bids for matched vertices, and for free ones."""
+    for i in range(block.start, block.stop):
+        ahead = value_in(bids[min(i + PREFETCH_DISTANCE, block.stop - 1)])
+        prefetch(trees.marks, 2 * ahead)
+        prefetch(mates.of, ahead)
+        has_won = taker_of(trees, value_in(bids[i])) == list_in(bids[i])
+        flags[1][i] = has_won & is_free(mates, value_in(bids[i]))
+        flags[0][i] = has_won & (not flags[1][i])
+
+
+@parallel
+def _flag_growing(
+    block: Block, mates: Mates, trees: Trees, bids: Int64Array, flags: BoolArray
+) -> None:
+    """Trees that are done give their last vertices back."""
+    for i in range(block.start, block.stop):
+        if flags[i] and not is_growing(trees, mates, list_in(bids[i])):
+            flags[i], trees.marks[2 * value_in(bids[i])] = False, UNCLAIMED
+
+
+@parallel
+def _add_nodes(block: Block, mates: Mates, trees: Trees, won: Int64Array, first: int) -> None:
+    for i in range(block.start, block.stop):
+        prefetch(mates.of, value_in(won[min(i + 2 * PREFETCH_DISTANCE, block.stop - 1)]))
+        ahead = mates.of[value_in(won[min(i + PREFETCH_DISTANCE, block.stop - 1)])]
+        prefetch_to_write(trees.marks, 2 * ahead)
+        node, above = trees.nodes[first + i], list_in(won[i])
+        node.vertex, node.above = mates.of[value_in(won[i])], above
+        node.odd, node.root = value_in(won[i]), trees.nodes[above].root
+        trees.marks[2 * node.vertex + 1] = trees.base + first + i
+
+
+@subroutine
+def _real(values: Int64Array, threads: int) -> Int64Array:
+    """Without `_NO_BID`, or `NOBODY`, which is the same."""
+    return pack(values, differs(values, int64(_NO_BID), threads), threads)
+
+
+@subroutine
+def _grow_level(
+    graph: Adjacency, mates: Mates, trees: Trees, nodes: range, budget: int, threads: int
+) -> tuple[int, int, int]:
+    """Return the number of new nodes, the work, and the paths that were flipped."""
+    sizes = empty(len(nodes), np.int64)
+    _measure(plan(len(nodes), threads), graph, trees, nodes.start, sizes)
+    offsets = prefix_sum(sizes, threads)
+    count = len(nodes) if offsets[-1] <= budget else segment_of(offsets, budget) + 1
+    work = offsets[count]
+    level = _Level(nodes.start, offsets, empty(work, np.int64), empty(count, np.int64))
+    _bid(plan_for_work(count, work, threads), graph, mates, trees, level)
+    flipped = flip_paths(mates, trees, _real(level.met, threads), threads)
+    bids = _real(level.bids, threads)
+    loop = plan(len(bids), threads)
+    extends, ends = empty(len(bids), np.bool_), empty(len(bids), np.bool_)
+    _judge(loop, mates, trees, bids, (extends, ends))
+    endings = pack(bids, ends, threads)
+    for bid in endings:
+        trees.marks[2 * value_in(bid)] = UNCLAIMED
+    flipped += flip_paths(mates, trees, endings, threads)
+    _flag_growing(loop, mates, trees, bids, extends)
+    won = pack(bids, extends, threads)[: len(trees.nodes) - nodes.stop]
+    _add_nodes(plan(len(won), threads), mates, trees, won, nodes.stop)
+    return len(won), work + count, flipped
+
+
+@parallel
+def _release(block: Block, mates: Mates, trees: Trees, orphans: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        prefetch(mates.of, trees.nodes[min(i + PREFETCH_DISTANCE, block.stop - 1)].root)
+        node, orphans[i] = trees.nodes[i], NOBODY
+        if node.odd != NOBODY and not is_growing(trees, mates, i):
+            orphans[i], node.odd = node.odd, NOBODY
+
+
+@parallel
+def _adopt(
+    block: Block, graph: Adjacency, mates: Mates, trees: Trees, orphans: Int64Array, won: Int64Array
+) -> int:
+    """Each joins the tree of an even neighbour, or is left for any to take. Return the work."""
+    work = 0
+    for i in range(block.start, block.stop):
+        look_ahead_to_scan(graph, orphans, i + _NODES_AHEAD, block.stop, int64(_NODES_AHEAD))
+        _prefetch_marks(graph, trees, orphans[min(i + _NODES_AHEAD, block.stop - 1)])
+        every, mate = places(graph, orphans[i]), mate_of(mates, orphans[i])
+        won[i], trees.marks[2 * orphans[i]] = _NO_BID, UNCLAIMED
+        for place in range(every.start, min(every.stop, every.start + _MOST_ASKED)):
+            node = node_of(trees, neighbour_at(graph, place))
+            work += 1
+            is_even = node < len(trees.nodes) and neighbour_at(graph, place) != mate
+            if is_even and is_growing(trees, mates, node):
+                won[i], trees.marks[2 * orphans[i]] = entry_for(node, orphans[i]), trees.base + node
+                break
+    return work
+
+
+@subroutine
+def _graft(
+    graph: Adjacency, mates: Mates, trees: Trees, count: int, threads: int
+) -> tuple[int, int]:
+    """Return the number of new nodes, and the work."""
+    orphans = empty(count, np.int64)
+    _release(plan(count, threads), mates, trees, orphans)
+    orphans = _real(orphans, threads)
+    won, loop = (
+        empty(len(orphans), np.int64),
+        plan_for_work(len(orphans), 4 * len(orphans), threads),
+    )
+    work = _adopt(loop, graph, mates, trees, orphans, won) + count // 8
+    won = _real(won, threads)[: len(trees.nodes) - count]
+    _add_nodes(plan(len(won), threads), mates, trees, won, count)
+    return len(won), work
+
+
+@kernel
+def augment(
+    graph: Adjacency, mates: Mates, trees: Trees, roots: Int64Array, budget: int, threads: int
+) -> tuple[int, int]:
+    """Search from distinct free vertices. Return the work, and the paths that were flipped."""
+    for i in range(len(roots)):
+        node = trees.nodes[i]
+        node.vertex, node.root, node.odd, node.above = roots[i], roots[i], NOBODY, NOBODY
+        trees.marks[2 * roots[i] + 1] = trees.base + i
+    start, stop, work = int64(0), len(roots), 0
+    flipped = grafted = 0
+    for _ in range(_MOST_LEVELS):
+        if work >= budget or (start == stop and grafted == flipped):
+            break
+        if start == stop:
+            (new, more), grafted = _graft(graph, mates, trees, stop, threads), flipped
+        else:
+            nodes = range(start, stop)
+            new, more, paths = _grow_level(graph, mates, trees, nodes, budget - work, threads)
+            flipped += paths
+        start, stop, work = stop, stop + new, work + more
+    count_work(mates, work)
+    return work, flipped
