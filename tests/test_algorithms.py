@@ -232,7 +232,7 @@ def test_augmenting_keeps_to_its_budget():
     for vertex in range(200):
         before = matching.stats["work"]
         matching.insert([(300, vertex)])
-        assert matching.stats["work"] - before < 10 * 257 + 2 * 300
+        assert matching.stats["work"] - before < 10 * 1025 + 45_000 // 2 + 2 * 300
 
 
 def test_augmenting_finds_a_path_through_an_edge_between_matches():

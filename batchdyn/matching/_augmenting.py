@@ -20,9 +20,12 @@ from batchdyn_kernels.primitives.semisort import remove_duplicates
 # Neighbours that the searches may read for each update.
 EFFORT = 16
 # A batch's fixed cost is that of about this many updates, so their budget is nearly free.
-_FREE_UPDATES = 256
-# Past the allowance, a root gets the budget of so many updates. Few roots can win little.
-_ALLOWANCE, _UPDATES_PER_ROOT = 4096, 3
+_FREE_UPDATES = 1024
+# Trees that grow together share their reading and meet halfway, so small batches save up for a sweep
+# of about the graph's size. Meanwhile they spend one part in a few.
+_EDGES_PER_SWEEP_READ, _MOST_SAVED, _LOCAL_SHARE = 2, 1 << 20, 4
+# Few roots can win little. So past the budget of so many updates, a root gets that of a few.
+_ALLOWANCE, _UPDATES_PER_ROOT = 1 << 16, 2
 # Vertices that can be passed over in the time of reading a neighbour.
 _PASSED_PER_READ = 2
 # Looking behind new edges may take one part in this many of the budget.
@@ -39,7 +42,7 @@ class Augmenting(ByMates):
     def __init__(self, store: EdgeStore, seeds: Seeds, effort: int = EFFORT) -> None:
         self._effort = integer(effort, "effort", 0, MOST_EFFORT)
         self._freed = self._inserted = NO_INTEGERS
-        self._updates = self._paths = self._cursor = 0
+        self._updates = self._paths = self._cursor = self._saved = 0
         self._base, self._work_per_root = UNCLAIMED, 1
         super().__init__(store, seeds)
 
@@ -58,24 +61,31 @@ class Augmenting(ByMates):
         left_free = match_inserted(graph, mates, self._inserted, threads)
         match_freed(graph, mates, self._freed, threads)
         if self._updates and self._effort:
-            budget = self._effort * (self._updates + _FREE_UPDATES)
-            self._augment(self._choose_roots(left_free, budget), budget)
+            self._spend(self._effort * (self._updates + _FREE_UPDATES), left_free)
         self._freed = self._inserted = NO_INTEGERS
         self._updates = 0
         return super().finish_batch()
 
-    def _choose_roots(self, left_free: Int64Array, budget: int) -> Int64Array:
-        """The free vertices at and near the updates. Others take turns, for paths from afar."""
+    def _spend(self, earned: int, left_free: Int64Array) -> None:
+        """Search from the updates. Most of the budget is saved for a sweep from other vertices too."""
+        self._saved += earned
+        if self._saved < min(self._store.table.live // _EDGES_PER_SWEEP_READ, _MOST_SAVED):
+            budget = earned // _LOCAL_SHARE
+            self._saved -= self._augment(self._touched(left_free, budget), budget)[0]
+            return
+        budget, self._saved = self._saved, 0
+        free, are_all = self._next_in_turn(budget)
+        if not are_all:
+            free = np.concatenate([self._touched(left_free, budget), free])
+        if len(free):
+            self._work_per_root = self._augment(free, budget, are_all)[1] // len(free) + 1
+
+    def _touched(self, left_free: Int64Array, budget: int) -> Int64Array:
+        """The free vertices at and near the updates, perhaps repeated."""
         graph, mates, threads = self._graph, self._mates, self._team.size
-        others, are_all = self._next_in_turn(budget)
-        if are_all:
-            return others
         looked_behind = self._inserted[: budget // (_NEAR_SHARE * roots.NEAR_NEIGHBOURS)]
         near = roots.near_edges(graph, mates, looked_behind, threads)
-        touched = roots.only_roots(
-            graph, mates, np.concatenate([self._freed, left_free, near]), threads
-        )
-        return remove_duplicates(np.concatenate([touched, others]), threads)
+        return roots.only_roots(graph, mates, np.concatenate([self._freed, left_free, near]), threads)
 
     def _next_in_turn(self, budget: int) -> tuple[Int64Array, bool]:
         """As many free vertices as the budget served last time, and whether those are all."""
@@ -102,18 +112,21 @@ class Augmenting(ByMates):
         self._base -= len(nodes)
         return Trees(marks, self._base, nodes, self._by_vertex["is_marked"])
 
-    def _augment(self, free: Int64Array, budget: int) -> None:
-        """Search again while that pays and is affordable: other trees find other paths."""
+    def _augment(self, free: Int64Array, budget: int, are_distinct: bool = False) -> tuple[int, int]:
+        """Search again while that pays: other trees find other paths.
+
+        Return the work of all searches, and of the first.
+        """
         graph, mates, threads = self._graph, self._mates, self._team.size
-        budget = min(budget, self._effort * (_ALLOWANCE + _UPDATES_PER_ROOT * len(free)))
-        paths, work = 1, 0
-        while paths and len(free) and budget > work:
-            is_first, trees = not work, self._new_trees(len(free) + budget)
-            work, paths = augment(graph, mates, trees, free, budget, threads)
-            if is_first:
-                self._work_per_root = work // len(free) + 1
-            budget, self._paths = budget - work, self._paths + paths
+        free = free if are_distinct else remove_duplicates(free, threads)
+        budget = min(budget, self._effort * max(_ALLOWANCE, _UPDATES_PER_ROOT * len(free)))
+        paths, works = 1, [0]
+        while paths and len(free) and (left := budget - sum(works)) > works[-1]:
+            work, paths = augment(graph, mates, self._new_trees(len(free) + left), free, left, threads)
+            works.append(work)
+            self._paths += paths
             free = roots.only_roots(graph, mates, free, threads)
+        return sum(works), sum(works[:2])
 
     def stats(self) -> dict[str, Any]:
         return super().stats() | {"augmenting_paths": self._paths}
