@@ -21,11 +21,11 @@ from batchdyn_kernels.primitives.semisort import remove_duplicates
 EFFORT = 16
 # A batch's fixed cost is that of about this many updates, so their budget is nearly free.
 _FREE_UPDATES = 1024
-# Trees that grow together share their reading and meet halfway, so small batches save up for a sweep
-# of about the graph's size. Meanwhile they spend one part in a few.
+# Trees that grow together share their reading and meet halfway, so small batches save up for a
+# sweep of about the graph's size. Meanwhile they spend one part in a few.
 _EDGES_PER_SWEEP_READ, _MOST_SAVED, _LOCAL_SHARE = 2, 1 << 20, 4
 # Few roots can win little. So past the budget of so many updates, a root gets that of a few.
-_ALLOWANCE, _UPDATES_PER_ROOT = 1 << 16, 2
+_ALLOWANCE, _UPDATES_PER_ROOT = 50_000, 2
 # Vertices that can be passed over in the time of reading a neighbour.
 _PASSED_PER_READ = 2
 # Looking behind new edges may take one part in this many of the budget.
@@ -35,7 +35,7 @@ _NEAR_SHARE = 8
 class Augmenting(ByMates):
     FIELDS: ClassVar = {
         "marks": Field(np.int32, UNCLAIMED, width=2),
-        "nodes": Field(NODE, width=2),
+        "nodes": Field(NODE),
         "is_marked": Field(np.bool_),
     }
 
@@ -67,7 +67,7 @@ class Augmenting(ByMates):
         return super().finish_batch()
 
     def _spend(self, earned: int, left_free: Int64Array) -> None:
-        """Search from the updates. Most of the budget is saved for a sweep from other vertices too."""
+        """Search from the updates, and save most of the budget for a sweep from others too."""
         self._saved += earned
         if self._saved < min(self._store.table.live // _EDGES_PER_SWEEP_READ, _MOST_SAVED):
             budget = earned // _LOCAL_SHARE
@@ -85,7 +85,9 @@ class Augmenting(ByMates):
         graph, mates, threads = self._graph, self._mates, self._team.size
         looked_behind = self._inserted[: budget // (_NEAR_SHARE * roots.NEAR_NEIGHBOURS)]
         near = roots.near_edges(graph, mates, looked_behind, threads)
-        return roots.only_roots(graph, mates, np.concatenate([self._freed, left_free, near]), threads)
+        return roots.only_roots(
+            graph, mates, np.concatenate([self._freed, left_free, near]), threads
+        )
 
     def _next_in_turn(self, budget: int) -> tuple[Int64Array, bool]:
         """As many free vertices as the budget served last time, and whether those are all."""
@@ -112,8 +114,10 @@ class Augmenting(ByMates):
         self._base -= len(nodes)
         return Trees(marks, self._base, nodes, self._by_vertex["is_marked"])
 
-    def _augment(self, free: Int64Array, budget: int, are_distinct: bool = False) -> tuple[int, int]:
-        """Search again while that pays: other trees find other paths.
+    def _augment(
+        self, free: Int64Array, budget: int, are_distinct: bool = False
+    ) -> tuple[int, int]:
+        """Search again while that pays: the trees that were done stood in the others' way.
 
         Return the work of all searches, and of the first.
         """
@@ -121,8 +125,10 @@ class Augmenting(ByMates):
         free = free if are_distinct else remove_duplicates(free, threads)
         budget = min(budget, self._effort * max(_ALLOWANCE, _UPDATES_PER_ROOT * len(free)))
         paths, works = 1, [0]
-        while paths and len(free) and (left := budget - sum(works)) > works[-1]:
-            work, paths = augment(graph, mates, self._new_trees(len(free) + left), free, left, threads)
+        while paths and len(free) and (left := budget - sum(works)) > works[-1] // 2:
+            work, paths = augment(
+                graph, mates, self._new_trees(len(free) + left), free, left, threads
+            )
             works.append(work)
             self._paths += paths
             free = roots.only_roots(graph, mates, free, threads)

@@ -3,8 +3,6 @@
 Alternating trees grow from all the roots together, a level at a time, and the earliest node wins a
 vertex that several want. So no part of the graph is read twice, and the result does not depend on
 the threads. A tree is done once it meets a free vertex or another tree, and that path is flipped.
-When the others can grow no further, they take over the vertices of those that are done (as in the
-tree grafting of Azad, Buluç and Pothen).
 
 No blossom is shrunk, but a matched edge may be passed in both directions. That finds most paths
 through odd cycles.
@@ -18,7 +16,6 @@ from batchdyn_kernels.arrays import BoolArray, Int64Array, int64
 from batchdyn_kernels.graph.adjacency import (
     Adjacency,
     degree,
-    look_ahead_to_scan,
     neighbour_at,
     places,
 )
@@ -30,7 +27,7 @@ from batchdyn_kernels.matching.augmenting.trees import (
     node_of,
     taker_of,
 )
-from batchdyn_kernels.matching.mates import NOBODY, Mates, count_work, is_free, mate_of
+from batchdyn_kernels.matching.mates import NOBODY, Mates, count_work, is_free
 from batchdyn_kernels.primitives.elementwise import differs
 from batchdyn_kernels.primitives.lists import entry_for, list_in, value_in
 from batchdyn_kernels.primitives.pack import pack
@@ -46,9 +43,7 @@ from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
 
 _MOST_LEVELS = 256
-# Of its neighbours, the most among which a vertex looks for a new tree.
-_MOST_ASKED = 64
-_NO_BID = NOBODY
+_NO_BID = -1
 _NODES_AHEAD, _NEIGHBOURS_AHEAD = 6, 16
 
 
@@ -149,7 +144,6 @@ def _add_nodes(block: Block, mates: Mates, trees: Trees, won: Int64Array, first:
 
 @subroutine
 def _real(values: Int64Array, threads: int) -> Int64Array:
-    """Without `_NO_BID`, or `NOBODY`, which is the same."""
     return pack(values, differs(values, int64(_NO_BID), threads), threads)
 
 
@@ -180,54 +174,6 @@ def _grow_level(
     return len(won), work + count, flipped
 
 
-@parallel
-def _release(block: Block, mates: Mates, trees: Trees, orphans: Int64Array) -> None:
-    for i in range(block.start, block.stop):
-        prefetch(mates.of, trees.nodes[min(i + PREFETCH_DISTANCE, block.stop - 1)].root)
-        node, orphans[i] = trees.nodes[i], NOBODY
-        if node.odd != NOBODY and not is_growing(trees, mates, i):
-            orphans[i], node.odd = node.odd, NOBODY
-
-
-@parallel
-def _adopt(
-    block: Block, graph: Adjacency, mates: Mates, trees: Trees, orphans: Int64Array, won: Int64Array
-) -> int:
-    """Each joins the tree of an even neighbour, or is left for any to take. Return the work."""
-    work = 0
-    for i in range(block.start, block.stop):
-        look_ahead_to_scan(graph, orphans, i + _NODES_AHEAD, block.stop, int64(_NODES_AHEAD))
-        _prefetch_marks(graph, trees, orphans[min(i + _NODES_AHEAD, block.stop - 1)])
-        every, mate = places(graph, orphans[i]), mate_of(mates, orphans[i])
-        won[i], trees.marks[2 * orphans[i]] = _NO_BID, UNCLAIMED
-        for place in range(every.start, min(every.stop, every.start + _MOST_ASKED)):
-            node = node_of(trees, neighbour_at(graph, place))
-            work += 1
-            is_even = node < len(trees.nodes) and neighbour_at(graph, place) != mate
-            if is_even and is_growing(trees, mates, node):
-                won[i], trees.marks[2 * orphans[i]] = entry_for(node, orphans[i]), trees.base + node
-                break
-    return work
-
-
-@subroutine
-def _graft(
-    graph: Adjacency, mates: Mates, trees: Trees, count: int, threads: int
-) -> tuple[int, int]:
-    """Return the number of new nodes, and the work."""
-    orphans = empty(count, np.int64)
-    _release(plan(count, threads), mates, trees, orphans)
-    orphans = _real(orphans, threads)
-    won, loop = (
-        empty(len(orphans), np.int64),
-        plan_for_work(len(orphans), 4 * len(orphans), threads),
-    )
-    work = _adopt(loop, graph, mates, trees, orphans, won) + count // 8
-    won = _real(won, threads)[: len(trees.nodes) - count]
-    _add_nodes(plan(len(won), threads), mates, trees, won, count)
-    return len(won), work
-
-
 @kernel
 def augment(
     graph: Adjacency, mates: Mates, trees: Trees, roots: Int64Array, budget: int, threads: int
@@ -237,17 +183,12 @@ def augment(
         node = trees.nodes[i]
         node.vertex, node.root, node.odd, node.above = roots[i], roots[i], NOBODY, NOBODY
         trees.marks[2 * roots[i] + 1] = trees.base + i
-    start, stop, work = int64(0), len(roots), 0
-    flipped = grafted = 0
+    start, stop, work, flipped = int64(0), len(roots), 0, 0
     for _ in range(_MOST_LEVELS):
-        if work >= budget or (start == stop and grafted == flipped):
+        if start == stop or work >= budget:
             break
-        if start == stop:
-            (new, more), grafted = _graft(graph, mates, trees, stop, threads), flipped
-        else:
-            nodes = range(start, stop)
-            new, more, paths = _grow_level(graph, mates, trees, nodes, budget - work, threads)
-            flipped += paths
-        start, stop, work = stop, stop + new, work + more
+        nodes = range(start, stop)
+        new, more, paths = _grow_level(graph, mates, trees, nodes, budget - work, threads)
+        start, stop, work, flipped = stop, stop + new, work + more, flipped + paths
     count_work(mates, work)
     return work, flipped
