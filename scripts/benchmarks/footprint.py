@@ -65,5 +65,4 @@ def startup(settings: Settings) -> Iterator[Row]:
             "`--help`": f"{seconds('--help'):.1f} s",
             "First run": f"{seconds(*demo):.0f} s",
             "Later runs": f"{median(seconds(*demo) for _ in range(settings.rounds)):.1f} s",
-            "`compile`, for the rest": f"{seconds('compile'):.0f} s",
         }
