@@ -60,7 +60,13 @@ def test_batches_leave_what_single_updates_leave(cli, tmp_path, monkeypatch, bat
 def test_the_summary(cli):
     result = cli("match", "-", "--verify", stdin="# note\nu,v\n1,2\n2,1\n")
     assert (result.exit_code, result.stderr) == (0, "")
-    for part in ["1 comment line", "1 header line", "1 changed nothing", "not maximum", "verified"]:
+    for part in [
+        "1 comment line",
+        "1 header line",
+        "1 changed nothing",
+        "not be maximum",
+        "verified",
+    ]:
         assert part in result.stdout
     assert "verified" not in cli("match", "-", stdin=PATH).stdout
 
@@ -172,7 +178,7 @@ def test_parameters(cli):
         return cli("match", "-", "--algorithm", "blossom", *options, stdin="1 2\n0 1\n2 3\n")
 
     assert "2 edges (maximum)" in run("-p", "safe", "--param", "epsilon=none").stdout
-    assert "1 edge (maximal, not" in run("-p", "epsilon=1.0", "-p", "lazy=True").stdout
+    assert "1 edge (maximal;" in run("-p", "epsilon=1.0", "-p", "lazy=True").stdout
     for setting, message in [("seed=1", "it has epsilon, safe"), ("epsilon=x", "must be a number")]:
         result = run("-p", setting)
         assert (result.exit_code, message in result.stderr) == (2, True)

@@ -9,6 +9,9 @@ from batchdyn_kernels.primitives.elementwise import touch_pages
 from batchdyn_kernels.primitives.lists import HEADER, Lists
 from batchdyn_kernels.runtime.threads import Team
 
+# Blocks are seldom full, and some are left behind.
+_PLACES_PER_ENTRY = 2
+
 
 class ListStore:
     """Lists of int32, known by their numbers."""
@@ -29,6 +32,13 @@ class ListStore:
         copy_into(headers, old[:position], self._team.size)
         copy_into(headers[position + count :], old[position:], self._team.size)
         self.arrays = Lists(headers, arena)
+
+    def expect(self, entries: int) -> None:
+        """Make room early. Copying a full arena would hold it twice, which sets the peak."""
+        size = _PLACES_PER_ENTRY * GENEROUS_GROWTH * entries
+        if size > len(self.arrays.arena):
+            arena = grown(self.arrays.arena[: self._arena_used], size, self._team.size)
+            self.arrays = self.arrays._replace(arena=arena)
 
     def append(self, entries: Int64Array) -> None:
         """Append each `entry_for(list, value)`, in order."""

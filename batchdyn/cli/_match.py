@@ -30,7 +30,7 @@ class _Matching(Target):
         return {"size": self.solver.size, "edges": self.solver.num_edges}
 
     def summary(self) -> dict[str, str]:
-        kind = "maximum" if self.solver.is_maximum else "maximal, not maximum"
+        kind = "maximum" if self.solver.is_maximum else "maximal; it need not be maximum"
         return {
             "Graph": counted(self.solver.num_edges, self.noun),
             "Matching": f"{counted(self.solver.size, self.noun)} ({kind})",

@@ -277,6 +277,7 @@ class Structure:
         del self.lists
         live = self.store.table.live_slots()
         self._start_on(self.store.compacted(live))
+        self.lists.lists.expect(self.store.pins)
         if len(sampled):
             sampled, owners = np.split(positions_in(live, np.append(sampled, owners), threads), 2)
         count = len(live)
