@@ -25,8 +25,11 @@ class Flat(NamedTuple):
     where: Where
 
     def shown(self, index: int) -> str:
-        label = self.labels[index]
-        return repr(label.item() if isinstance(label, np.generic) else label)
+        return plain_repr(self.labels[index])
+
+
+def plain_repr(value: Any) -> str:
+    return repr(value.item() if isinstance(value, np.generic) else value)
 
 
 def one_label(label: Any, name: str) -> Flat:

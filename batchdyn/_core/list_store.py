@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from batchdyn._core.edge_store import chunks
 from batchdyn._core.growth import GENEROUS_GROWTH, copy_into, grown, zeros
 from batchdyn_kernels.arrays import Int64Array
+from batchdyn_kernels.graph.incidence import Incidence
+from batchdyn_kernels.graph.listing import entries_by_vertex
 from batchdyn_kernels.primitives import lists
 from batchdyn_kernels.primitives.elementwise import touch_pages
 from batchdyn_kernels.primitives.lists import HEADER, Lists
@@ -49,6 +52,11 @@ class ListStore:
             self.arrays = self.arrays._replace(arena=arena)
             lists.relocate(self.arrays, unfinished, used, threads)
         self._arena_used += room
+
+    def append_edges(self, graph: Incidence, edges: Int64Array) -> None:
+        """Append each edge to the lists of its vertices."""
+        for chunk in chunks(len(edges)):
+            self.append(entries_by_vertex(graph, edges[chunk], self._team.size))
 
     def gather(self, numbers: Int64Array, clear: bool) -> tuple[Int64Array, Int64Array]:
         """The values of some lists, and for each value the index in `numbers` of its list."""

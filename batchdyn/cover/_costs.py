@@ -9,7 +9,7 @@ import numpy as np
 
 from batchdyn._core.errors import InputError, InputTypeError
 from batchdyn._core.growth import grown
-from batchdyn._core.inputs import Flat, read_labels
+from batchdyn._core.inputs import Flat, plain_repr, read_labels
 from batchdyn._core.labels import Labels
 from batchdyn._core.limits import MAX_COST
 from batchdyn._core.vertices import VertexIndex
@@ -49,7 +49,7 @@ def read_costs(costs: Any) -> tuple[Flat, Float64Array]:
     if not is_valid.all():
         index = int(is_valid.argmin())
         raise InputError(
-            f"costs: set {sets.shown(index)} costs {Flat(list(given), str).shown(index)},"
+            f"costs: set {sets.shown(index)} costs {plain_repr(given[index])},"
             f" but a cost is a number from 0 to {MAX_COST:g}"
         )
     return sets, values + 0.0  # no -0.0

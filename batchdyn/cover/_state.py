@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from batchdyn._core.edge_store import chunks
 from batchdyn._core.growth import GENEROUS_GROWTH, grown
 from batchdyn._core.list_store import ListStore
 from batchdyn.cover._instance import Instance, Step
@@ -11,7 +10,6 @@ from batchdyn_kernels.cover import elements
 from batchdyn_kernels.cover.greedy import Offers, cover_greedily
 from batchdyn_kernels.cover.state import HOLDERS, Cover, prune, take_changes
 from batchdyn_kernels.cover.swaps import swap_weak_sets
-from batchdyn_kernels.graph.listing import entries_by_vertex
 from batchdyn_kernels.primitives.worklist import new_worklist
 
 
@@ -51,8 +49,7 @@ class State:
             holders = grown(kept, GENEROUS_GROWTH * store.table.used, threads)
             self.cover = self.cover._replace(holders=holders)
         self._elements = store.table.used
-        for chunk in chunks(len(new)):
-            self._members.append(entries_by_vertex(store.graph, new[chunk], threads))
+        self._members.append_edges(store.graph, new)
         if self.cover.members is not self._members.arrays:
             self.cover = self.cover._replace(members=self._members.arrays)
 

@@ -18,7 +18,8 @@ def read_hyperedges(source: TextSource, delimiter: int, hints: Hints) -> Hypergr
     header = hints.header
     if header is None:
         header = are_numbers and all(isinstance(title, str) for title in sample[0])
-    names = Names() if hints.names or not (are_numbers or hints.names is False) else None
+    has_names = not are_numbers if hints.names is None else hints.names
+    names = Names() if has_names else None
     skipped: Counter[str] = Counter()
     widths, vertices = [np.zeros(1, np.int64)], [NO_INTEGERS]
     for table in read_rows(source, delimiter, skipped, header):

@@ -1,5 +1,7 @@
 """Telling apart the formats that have no header: plain rows of vertices, or of updates."""
 
+from typing import Any
+
 import numpy as np
 
 from batchdyn._core.errors import InputError
@@ -23,8 +25,7 @@ def _either(source: TextSource, doubt: str, one: str, other: str) -> InputError:
     return InputError(f"{source.name}: {doubt}. Pass --format {one} or --format {other}")
 
 
-def _update_format(source: TextSource, head: Table) -> str | None:
-    rows = head.sample()
+def _update_format(source: TextSource, rows: list[list[Any]]) -> str | None:
     wide = [row for row in rows[1:] if len(row) > 2]
     if any(
         {str(cell).lower() for cell in column} <= _OPERATIONS for column in zip(*wide, strict=False)
@@ -63,8 +64,7 @@ def _are_all_vertices(rows: Int64Array) -> bool:
     )
 
 
-def _are_all_named_vertices(head: Table) -> bool:
-    rows = head.sample()
+def _are_all_named_vertices(rows: list[list[Any]]) -> bool:
     ends, others = (
         {name for row in rows for name in row[part]} for part in (slice(2), slice(2, None))
     )
@@ -72,11 +72,12 @@ def _are_all_named_vertices(head: Table) -> bool:
 
 
 def plain_format(source: TextSource, head: Table, hints: Hints) -> str:
-    if found := _update_format(source, head):
+    sample = head.sample()
+    if found := _update_format(source, sample):
         return found
     if not len(head) or (head.fields.kinds == NUMBER).any():
         return "edgelist"
-    if looks_like_header(head.sample()) if hints.header is None else hints.header:
+    if looks_like_header(sample) if hints.header is None else hints.header:
         return "edgelist"
     widths = head.widths
     usual = int(np.bincount(widths).argmax())
@@ -90,7 +91,7 @@ def plain_format(source: TextSource, head: Table, hints: Hints) -> str:
     is_ascending = (rows[:, 1:] > rows[:, :-1]).all()
     if usual > _MOST_COLUMNS or (usual > USUAL_COLUMNS and is_ascending and len(rows) > 20):
         return "hyperedges"
-    if _are_all_named_vertices(head) if are_names else _are_all_vertices(rows):
+    if _are_all_named_vertices(sample) if are_names else _are_all_vertices(rows):
         doubt = f"its rows may be hyperedges of {usual} vertices, or edges with more columns"
         raise _either(source, doubt, "hyperedges", "edgelist")
     return "edgelist"

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from batchdyn._core.edge_store import EdgeStore
 from batchdyn._core.growth import zeros
+from batchdyn.matching._checks import check_maximum
 from batchdyn.matching._plain import Field
-from batchdyn_kernels.arrays import Array, BoolArray
+from batchdyn_kernels.arrays import Array
 from batchdyn_kernels.graph.adjacency import Adjacency
 from batchdyn_kernels.matching import maximum
 from batchdyn_kernels.matching.forest import LABEL, NODE, ODD, UNBOUNDED, Forest
@@ -42,8 +44,9 @@ def search_to_end(graph: Adjacency, mates: Mates, forest: Forest, parked: int = 
             parked, large = outcome, LARGE_QUEUE if outcome == NOBODY else UNBOUNDED
 
 
-def barrier_of(forest: Forest) -> BoolArray:
-    return forest.labels["parity"] == ODD
+def check_proof(store: EdgeStore, mates: Mates, forest: Forest) -> None:
+    """The odd vertices of a finished search must prove these mates maximum."""
+    check_maximum(store, forest.labels["parity"] == ODD, (mates.of != NOBODY).sum() // 2)
 
 
 def unrecorded_mates(of: Array) -> Mates:

@@ -2,8 +2,7 @@
 
 from batchdyn.matching._algorithm import Log
 from batchdyn.matching._by_mates import ByMates, Entries
-from batchdyn.matching._checks import check_maximum
-from batchdyn.matching._forest import FOREST_FIELDS, barrier_of, forest_on, search_to_end
+from batchdyn.matching._forest import FOREST_FIELDS, check_proof, forest_on, search_to_end
 from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int64Array
 from batchdyn_kernels.graph.adjacency import relink_all
 from batchdyn_kernels.matching import maximum
@@ -42,4 +41,4 @@ class Maximum(ByMates):
         self._parked = search_to_end(self._graph, self._mates, self._forest)
 
     def _check_invariants(self, entries: Entries) -> None:
-        check_maximum(self._store, barrier_of(self._forest), (self._mates.of != NOBODY).sum() // 2)
+        check_proof(self._store, self._mates, self._forest)

@@ -34,7 +34,7 @@ class PlainAlgorithm(Algorithm):
     FIELDS: ClassVar[dict[str, Field]] = {}
 
     def __init__(self, store: EdgeStore, seeds: Seeds) -> None:
-        self._team, self._seeds = store.team, seeds
+        self._team = store.team
         self._fields = {"match_of": Field(np.int32, FREE, is_kept=True), **self._all_fields()}
         self._work = self._rebuilds = 0
         self._start_on(store)

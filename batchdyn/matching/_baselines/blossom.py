@@ -9,17 +9,15 @@ from batchdyn._core.options import Seeds, flag
 from batchdyn.matching._baselines.random_walk import steps_for
 from batchdyn.matching._baselines.sequential import Sequential
 from batchdyn.matching._by_mates import Entries
-from batchdyn.matching._checks import check_maximum
 from batchdyn.matching._forest import (
     FOREST_FIELDS,
-    barrier_of,
+    check_proof,
     forest_on,
     make_maximum,
     unrecorded_mates,
 )
 from batchdyn.matching._plain import Field
 from batchdyn_kernels.matching.forest import UNBOUNDED
-from batchdyn_kernels.matching.mates import NOBODY
 from batchdyn_kernels.matching.sequential import blossom
 
 
@@ -56,4 +54,4 @@ class Blossom(Sequential):
     def _check_invariants(self, entries: Entries) -> None:
         if self.is_maximum:
             forest = make_maximum(self._graph, unrecorded_mates(self._mates.of.copy()))
-            check_maximum(self._store, barrier_of(forest), (self._mates.of != NOBODY).sum() // 2)
+            check_proof(self._store, self._mates, forest)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from batchdyn._core.edge_store import chunks
 from batchdyn._core.errors import require
 from batchdyn._core.growth import GENEROUS_GROWTH, grown
 from batchdyn._core.list_store import ListStore
@@ -12,7 +11,6 @@ from batchdyn.matching._checks import LivePins
 from batchdyn.matching._plain import PlainAlgorithm, Renumbering
 from batchdyn_kernels.arrays import Int8Array, Int64Array
 from batchdyn_kernels.graph.incidence import count_pins
-from batchdyn_kernels.graph.listing import entries_by_vertex
 from batchdyn_kernels.matching.sequential import trivial, trivial_hypergraph
 
 
@@ -44,8 +42,7 @@ class HypergraphTrivial(PlainAlgorithm):
         store, threads = self._store, self._team.size
         if store.table.used > len(self._is_deleted):
             self._is_deleted = grown(self._is_deleted, GENEROUS_GROWTH * store.table.used, threads)
-        for chunk in chunks(len(edges)):
-            self._lists.append(entries_by_vertex(store.graph, edges[chunk], threads))
+        self._lists.append_edges(store.graph, edges)
 
     def insert(self, edges: Int64Array) -> None:
         self._fit_vertices()
