@@ -30,6 +30,14 @@ KINDS = {
 SOLUTIONS = "matching", "cover", "coloring", "arcs"
 
 
+class Tagged(bd.DynamicMatching):
+    """A user's class, with an attribute of its own."""
+
+    def __init__(self, tag):
+        super().__init__(seed=1)
+        self.tag = tag
+
+
 def make(kind):
     cls, arguments = KINDS[kind]
     return cls(seed=5, **arguments)

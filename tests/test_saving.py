@@ -17,7 +17,8 @@ import pytest
 
 import batchdyn as bd
 from batchdyn._core import archive, snapshot
-from solvers import KINDS, contents, make, play, solution
+from interface import paths_in
+from solvers import KINDS, Tagged, contents, make, play, solution
 
 each_kind = pytest.mark.parametrize("kind", KINDS)
 KEPT = Path(__file__).with_name("saved")
@@ -127,12 +128,6 @@ def test_a_full_disk_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="no space"):
         matching.save(tmp_path / "state")
     assert [bd.load(path).size for path in tmp_path.iterdir()] == [0]
-
-
-class Tagged(bd.DynamicMatching):
-    def __init__(self, tag):
-        super().__init__()
-        self.tag = tag
 
 
 def test_a_subclass_is_copied_whole():
@@ -257,6 +252,19 @@ def test_the_states_of_every_format_open(version):
         algorithms.add((type(solver), solver.algorithm))
     if version == snapshot.VERSION:
         assert algorithms == {(type(each), each.algorithm) for each in map(make, KINDS)}
+
+
+def keys_of(content):
+    header, arrays = unpacked(content)
+    return {*paths_in(header), *(f"{name}: {array.dtype}" for name, array in arrays.items())}
+
+
+@each_kind
+def test_the_saved_keys_are_those_of_the_format(kind):
+    """A state with other keys needs a new version, and a migration."""
+    play(solver := make(kind), range(5), size=25, vertices=30)
+    with zipfile.ZipFile(KEPT / f"format-{snapshot.VERSION}.zip") as kept:
+        assert keys_of(saved(solver)) == keys_of(kept.read(f"{kind}.npz"))
 
 
 @pytest.mark.parametrize(("opener", "mode"), [(open, "ab"), (gzip.open, "wb")])
