@@ -17,7 +17,7 @@ from batchdyn._core.label_json import decode_tagged, encode_labels
 from batchdyn._core.replacing import replacing
 from batchdyn._core.snapshot import Saved, Snapshot
 from batchdyn_kernels.arrays import Array
-from batchdyn_kernels.runtime.interrupts import Uninterrupted
+from batchdyn_kernels.runtime.interrupts import HeldSignals
 
 File = str | os.PathLike[str] | IO[bytes]
 
@@ -60,7 +60,7 @@ def write_archive(file: Any, snapshot: Snapshot) -> None:
     else:  # one that appends or compresses may claim that it can seek
         opened = nullcontext(SimpleNamespace(write=file.write, flush=file.flush))
     # `zipfile` can turn a Ctrl-C into a `ValueError`, or lose it.
-    with Uninterrupted(), opened as stream:
+    with HeldSignals(), opened as stream:
         _write_zip(stream, {_HEADER: np.frombuffer(header, np.uint8), **arrays})
 
 
@@ -102,7 +102,7 @@ def opened_archive(file: Any) -> Iterator[Saved]:
         with open(file, "rb") if is_path else nullcontext(file) as stream:
             whole = stream if stream.seekable() else io.BytesIO(stream.read())
             try:
-                with Uninterrupted():  # as in writing
+                with HeldSignals():  # as in writing
                     snapshot = _read_snapshot(whole)
             except (MemoryError, InputError):
                 raise

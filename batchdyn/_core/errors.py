@@ -1,8 +1,6 @@
 """The errors that batchdyn raises."""
 
-
-class BatchDynError(Exception):
-    """The base of all of batchdyn's errors."""
+from batchdyn_kernels.errors import BatchDynError
 
 
 class InputError(BatchDynError, ValueError):

@@ -4,8 +4,19 @@ import threading
 import weakref
 from typing import Protocol
 
-from batchdyn_kernels.runtime.interrupts import Uninterrupted
+from batchdyn_kernels.runtime.interrupts import HeldSignals
 from batchdyn_kernels.runtime.threads import Team
+
+
+class Uninterrupted:
+    has_failed = False
+
+    def __enter__(self) -> None:
+        self._held = HeldSignals().__enter__()
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        self.has_failed |= error is not None
+        self._held.__exit__(kind, error, trace)
 
 
 class Shortcut(Protocol):

@@ -4,9 +4,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from numba.core import event
 from tqdm import tqdm
 from tqdm.contrib.logging import logging_redirect_tqdm
+
+from batchdyn_kernels.runtime.numba_internals import event
 
 
 class Stopwatch:

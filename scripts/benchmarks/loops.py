@@ -11,7 +11,8 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.runtime.observer import observing
-from batchdyn_kernels.runtime.parallel import Block, Plan, parallel, run_block
+from batchdyn_kernels.runtime.parallel import Block, Plan, parallel
+from batchdyn_kernels.runtime.pool import link_pool, run_block
 from benchmarks.timing import Race, seconds_of, timed
 
 _clock_gettime = ctypes.CDLL(None).clock_gettime
@@ -109,5 +110,5 @@ def _empty_loops(threads: int) -> None:
 
 def barrier_seconds(threads: int) -> float:
     """What it takes to start and to end a loop on that many threads."""
-    numba.get_num_threads()  # starts the pool
+    link_pool()
     return Race({0: timed(lambda: _empty_loops(threads))}, 5).nanoseconds(0, _BARRIERS) / 1e9

@@ -7,7 +7,6 @@ followed at once. The order within a list depends on the threads' timing.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from batchdyn_kernels.arrays import Array, Int32Array, Int64Array, UInt16Array, int64
 from batchdyn_kernels.primitives.partition import partition, scatter_into
@@ -16,6 +15,7 @@ from batchdyn_kernels.runtime.intrinsics import (
     PREFETCH_DISTANCE,
     atomic_add,
     compare_and_swap,
+    leading_zeros,
     prefetch,
     prefetch_to_write,
 )

@@ -8,7 +8,6 @@ recognised; the table's owner wins dead slots back by building a new table.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from batchdyn_kernels.arrays import Int8Array, Int64Array, UInt32Array
 from batchdyn_kernels.primitives.elementwise import differs
@@ -22,6 +21,7 @@ from batchdyn_kernels.runtime.intrinsics import (
     compare_and_swap,
     prefetch,
     prefetch_to_write,
+    trailing_zeros,
 )
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty

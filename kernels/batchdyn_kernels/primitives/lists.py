@@ -7,12 +7,11 @@ the arena.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from batchdyn_kernels.arrays import Array, Int32Array, Int64Array, UInt16Array, int64
 from batchdyn_kernels.primitives.partition import count_buckets, partition, scatter
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum, segment_of, sizes_to_offsets
-from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
+from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, leading_zeros, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work

@@ -8,7 +8,7 @@ to unpickle the class of each array and named tuple, and checks for no error: th
 from functools import partial
 from typing import Any
 
-from numba.core.pythonapi import PythonAPI
+from batchdyn_kernels.runtime.numba_internals import PythonAPI
 
 
 class _ResultBuilder(PythonAPI):

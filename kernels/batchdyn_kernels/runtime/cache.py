@@ -1,114 +1,110 @@
-"""An on-disk cache of machine code that is never stale and never a reason to fail."""
+"""An on-disk cache of machine code that is never stale and never a reason to fail.
+
+Each signature has a file of its own, with a checksum. Numba's own files share an index, so two
+processes that compile at once can give one signature the other's code. And Numba runs whatever
+bytes it finds, and reads no folder that it cannot write to.
+"""
 
 import functools
 import hashlib
 import logging
+import os
 import pickle
 import secrets
-from collections.abc import Callable
+import sys
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import llvmlite
 import numba
-from numba.core import caching, serialize
-from numba.core.runtime import rtsys
 
-from batchdyn_kernels.runtime.threads import start_pool
+from batchdyn_kernels.runtime.fingerprint import fingerprint
+from batchdyn_kernels.runtime.numba_internals import CompileResult, NullCache, dumps, rtsys
 
 _CHECKSUM_BYTES = 32
+_PACKAGE = Path(__file__).parents[1]
+
+
+def _users_cache() -> str:
+    if sys.platform == "win32":
+        return os.environ.get("LOCALAPPDATA", "")
+    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
+    return os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(usual)
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
 
 
 @functools.cache
-def _source_digest() -> bytes:
-    """Numba watches only a function's own file, so it misses a change to a callee."""
-    digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__}".encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.digest()
+def folders() -> tuple[list[Path], Path | None]:
+    """The folders to read from, and the one to write to: the first that allows it.
+
+    `NUMBA_CACHE_DIR` takes the place of the install's own folder, unless that is read-only. Then
+    it was filled ahead of time, to be used.
+    """
+    install = f"batchdyn-{hashlib.sha256(os.fsencode(_PACKAGE)).hexdigest()[:16]}"
+    own, users = _PACKAGE / "__pycache__", Path(_users_cache(), "numba", install)
+    chosen = [Path(numba.config.CACHE_DIR, install).absolute()] if numba.config.CACHE_DIR else []
+    # The user's is not absolute if there is no home.
+    candidates = [each for each in (*chosen, own, users) if each.is_absolute()]
+    target = next(filter(_is_writable, candidates), None)
+    if target in chosen:
+        return chosen + [own] * (not os.access(own, os.W_OK)), target
+    return candidates, target
 
 
 @functools.cache
 def _announce_compilation() -> None:
-    logging.getLogger("batchdyn").warning(
-        "batchdyn: compiling kernels for this machine. An algorithm takes about a minute, once."
-    )
+    advice = "An algorithm takes up to half a minute, once."
+    if folders()[1] is None:
+        advice = "No folder can keep them for the next run: set NUMBA_CACHE_DIR to one that can."
+    logging.getLogger("batchdyn").warning(f"batchdyn: compiling kernels for this machine. {advice}")
 
 
-class _CodeFiles:
-    """One file for each signature, with a checksum.
+class KernelCache(NullCache):
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
 
-    Numba's own share an index, so two processes that compile at once can give one signature the
-    other's code. And it runs whatever bytes it finds.
-    """
+    def _file_name(self, signature: Any, context: Any) -> str:
+        function, config = self._dispatcher.py_func, numba.config
+        settings = bool(config.BOUNDSCHECK), repr(config.OPT), sys.implementation.cache_tag
+        variant = repr((list(map(str, signature)), context.codegen().magic_tuple(), settings))
+        name = f"{function.__module__.partition('.')[2]}.{function.__name__}"
+        return f"{name}.{hashlib.sha256(variant.encode()).hexdigest()[:16]}.nbc"
 
-    def __init__(self, folder: str, name: str) -> None:
-        self._folder, self._name = Path(folder), name
-
-    def _path(self, key: Any) -> Path:
-        signature, machine, _ = key
-        variant = repr((list(map(str, signature)), machine, bool(numba.config.BOUNDSCHECK)))
-        return (
-            self._folder / f"{self._name}.{hashlib.sha256(variant.encode()).hexdigest()[:16]}.nbc"
-        )
-
-    @staticmethod
-    def _checksum(content: bytes) -> bytes:
-        """Of other sources too, so that a stale file counts as a damaged one."""
-        return hashlib.sha256(_source_digest() + content).digest()
-
-    def load(self, key: Any) -> Any:
-        whole = self._path(key).read_bytes()
-        checksum, content = whole[:_CHECKSUM_BYTES], whole[_CHECKSUM_BYTES:]
-        if checksum != self._checksum(content):
-            return None
-        signature, compiled = pickle.loads(content)
-        return compiled if signature == key[0] else None
-
-    def save(self, key: Any, compiled: Any) -> None:
-        content, path = serialize.dumps((key[0], compiled)), self._path(key)
-        draft = path.with_suffix(f".{secrets.token_hex(4)}.part")
-        try:
-            draft.write_bytes(self._checksum(content) + content)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-
-    def flush(self) -> None:
-        for path in self._folder.glob(f"{self._name}.*.nbc"):
-            path.unlink(missing_ok=True)
-
-
-class _KernelCache(caching.FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _CodeFiles(self.cache_path, self._impl.filename_base)
+    def _checksum(self, signature: Any, content: bytes) -> bytes:
+        """Of the source too, so that a stale file counts as a damaged one."""
+        return hashlib.sha256(fingerprint(self._dispatcher, signature) + content).digest()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        compiled = None
-        # Cached code refers to the pool's symbols, and crashes if it is loaded before them.
-        start_pool()
-        # Numba would first import all of its compiler, and SciPy. Loading needs its runtime.
+        # Numba would first import all of its compiler, and SciPy. Loading needs only its runtime.
         rtsys.initialize(context)
-        with suppress(OSError):
-            compiled = self._load_overload(signature, context)
-        if compiled is None:
-            _announce_compilation()
-        return compiled
+        for folder in folders()[0]:
+            with suppress(OSError):
+                whole = (folder / self._file_name(signature, context)).read_bytes()
+                checksum, content = whole[:_CHECKSUM_BYTES], whole[_CHECKSUM_BYTES:]
+                if checksum == self._checksum(signature, content):
+                    return CompileResult._rebuild(context, *pickle.loads(content))
+        _announce_compilation()
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        folder = folders()[1]
+        if folder is None or compiled.library.has_dynamic_globals:  # addresses in this process
+            return
+        content = dumps(compiled._replace(type_annotation="")._reduce())
+        path = folder / self._file_name(signature, compiled.target_context)
+        draft = path.with_suffix(f".{secrets.token_hex(4)}.part")
         with suppress(OSError):
-            super().save_overload(signature, compiled)
-
-
-class _NoCache(caching.NullCache):
-    def load_overload(self, signature: Any, context: Any) -> None:
-        _announce_compilation()
-
-
-def cache_for(function: Callable[..., Any]) -> Any:
-    try:
-        return _KernelCache(function)
-    except RuntimeError:  # no folder can be written
-        return _NoCache()
+            try:
+                draft.write_bytes(self._checksum(signature, content) + content)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)

@@ -7,12 +7,12 @@ of their instructions and keeps them from being vectorised.
 from typing import Any
 
 from numba import types
-from numba.core import ir
-from numba.core.compiler_machinery import FunctionPass, register_pass
+
+from batchdyn_kernels.runtime.numba_internals import FunctionPass, numba_ir, register_pass
 
 
 def _is_indexing(node: Any) -> bool:
-    return isinstance(node, ir.SetItem) or (isinstance(node, ir.Expr) and node.op == "getitem")
+    return isinstance(node, numba_ir.SetItem) or getattr(node, "op", None) == "getitem"
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)

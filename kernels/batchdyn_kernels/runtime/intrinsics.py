@@ -4,8 +4,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
+
+from batchdyn_kernels.runtime.numba_internals import cgutils
 
 # Far enough ahead to hide a miss to memory.
 PREFETCH_DISTANCE = 48
@@ -83,6 +84,22 @@ def compare_and_swap(typing: Any, array: Any, index: Any, expected: Any, value: 
         return builder.extract_value(builder.cmpxchg(address, old, new, "acq_rel", "acquire"), 0)
 
     return array.dtype(array, index, expected, value), generate
+
+
+def _count_zeros(instruction: str) -> Any:
+    """An intrinsic `(word)` that counts the zero bits at one end of it."""
+
+    def define(typing: Any, word: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return getattr(builder, instruction)(args[0], cgutils.false_bit)
+
+        return word(word), generate
+
+    return intrinsic(define)
+
+
+leading_zeros = _count_zeros("ctlz")
+trailing_zeros = _count_zeros("cttz")
 
 
 @intrinsic
