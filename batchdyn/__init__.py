@@ -1,9 +1,14 @@
 """Graph solutions that stay up to date while edges come and go in batches."""
 
 from batchdyn import primitives, workloads
-from batchdyn._core.changes import Changes
-from batchdyn._core.errors import BatchDynError, InputError, InputTypeError, VerificationError
-from batchdyn._core.ragged import Ragged
+from batchdyn._core import (
+    BatchDynError,
+    Changes,
+    InputError,
+    InputTypeError,
+    Ragged,
+    VerificationError,
+)
 from batchdyn._load import load
 from batchdyn.coloring import ColoringChanges, DynamicColoring
 from batchdyn.cover import DynamicSetCover

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from batchdyn._core.archive import File, opened_archive
-from batchdyn._core.options import team_of
-from batchdyn._core.snapshot import Saved
+from batchdyn._core import team_of
+from batchdyn._core.saving import File, SnapshotReader, opened_archive
 from batchdyn.coloring import DynamicColoring
 from batchdyn.cover import DynamicSetCover
 from batchdyn.matching import DynamicHypergraphMatching, DynamicMatching
@@ -22,7 +21,7 @@ _CLASSES: dict[str, Any] = {
 }
 
 
-def verified(saved: Saved, threads: int | None) -> Any:
+def verified(saved: SnapshotReader, threads: int | None) -> Any:
     name = saved.value("class", str)
     saved.check(name in _CLASSES, "class", "is unknown")
     loaded = object.__new__(_CLASSES[name])

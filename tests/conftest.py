@@ -4,11 +4,13 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from batchdyn._core import edge_store, key_table, list_store, vertices
+from batchdyn._core.solver import sequential
+from batchdyn._core.store import edge_store, growing_lists, key_table, vertices
 from batchdyn.cli import main
 from batchdyn.matching import _forest
-from batchdyn.matching._leveled import lane
+from batchdyn.matching._leveled import small_batches
 from batchdyn_kernels.matching import greedy
+from batchdyn_kernels.runtime.threads import MAX_THREADS
 
 
 @pytest.fixture
@@ -28,8 +30,16 @@ def small_limits(monkeypatch):
     monkeypatch.setattr(vertices, "DIRECT_ALLOWANCE", 8)
     monkeypatch.setattr(_forest, "LARGE_QUEUE", 2)
     monkeypatch.setattr(edge_store, "CHUNK", 64)
-    monkeypatch.setattr(list_store, "CROWDED", 40)
-    monkeypatch.setattr(lane, "MOST_UPDATES", 4)
+    monkeypatch.setattr(sequential, "PIECE", 16)
+    monkeypatch.setattr(growing_lists, "CROWDED", 40)
+    monkeypatch.setattr(small_batches, "MOST_UPDATES", 4)
+
+
+@pytest.fixture
+def two_threads():
+    """With fewer, `threads=2` would run on one, and the test would compare that with itself."""
+    if MAX_THREADS < 2:
+        pytest.skip("Numba has only one thread")
 
 
 @pytest.fixture

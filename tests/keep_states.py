@@ -10,7 +10,7 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from batchdyn._core.snapshot import VERSION
+from batchdyn._core.saving.snapshot import VERSION
 from batchdyn.cli import main
 from solvers import KINDS, contents, make, play, solution
 

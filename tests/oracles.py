@@ -39,7 +39,7 @@ class Model:
     """Follows a dynamic matching, and holds every answer against plain dicts and sets."""
 
     def __init__(self, matching):
-        self.matching = matching
+        self.solver = matching
         self.edges = {}  # from an edge's name to its vertices
         self.matched = set()
 
@@ -56,30 +56,30 @@ class Model:
         assert removed <= self.matched
         assert added.isdisjoint(self.matched)
         self.matched = self.matched - removed | added
-        assert self.matched == names(self.matching.matching())
-        assert (self.matching.size, self.matching.num_edges) == (len(self.matched), len(self.edges))
+        assert self.matched == names(self.solver.matching())
+        assert (self.solver.size, self.solver.num_edges) == (len(self.matched), len(self.edges))
         matched = [self.edges[name] for name in self.matched]
         assert_maximal(matched, self.edges.values())
-        assert set(self.matching.vertex_cover().tolist()) == set(chain.from_iterable(matched))
-        self.matching.verify()
+        assert set(self.solver.vertex_cover().tolist()) == set(chain.from_iterable(matched))
+        self.solver.verify()
 
 
 class GraphModel(Model):
     def update(self, delete=(), insert=()):
-        changes = self.matching.update(delete=delete, insert=insert)
+        changes = self.solver.update(delete=delete, insert=insert)
         inserted = [(edge, edge if len(edge) == 2 else None) for edge in map(frozenset, insert)]
         self.follow(changes, map(frozenset, delete), inserted, as_sets)
-        assert as_sets(self.matching.edges()) == set(self.edges)
+        assert as_sets(self.solver.edges()) == set(self.edges)
         return changes
 
 
 class HypergraphModel(Model):
     def update(self, delete=(), ids=(), rows=()):
-        changes = self.matching.update(delete=delete, insert=(ids, rows))
+        changes = self.solver.update(delete=delete, insert=(ids, rows))
         inserted = zip(ids, map(frozenset, rows), strict=True)
         self.follow(changes, delete, inserted, lambda ids: set(ids.tolist()))
-        stored = map(frozenset, self.matching.edges().tolist())
-        assert dict(zip(self.matching.ids().tolist(), stored, strict=True)) == self.edges
+        stored = map(frozenset, self.solver.edges().tolist())
+        assert dict(zip(self.solver.ids().tolist(), stored, strict=True)) == self.edges
         return changes
 
 
@@ -111,12 +111,12 @@ class CoverModel:
     """Follows a dynamic set cover, and holds every answer against plain dicts and sets."""
 
     def __init__(self, cover, costs=None):
-        self.cover, self.has_costs = cover, costs is not None
+        self.solver, self.has_costs = cover, costs is not None
         self.costs = costs if self.has_costs else defaultdict(lambda: 1)
         self.rows, self.chosen, self.recourse = {}, set(), 0
 
     def update(self, delete=(), elements=(), rows=()):
-        cover = self.cover
+        cover = self.solver
         changes = cover.update(delete=delete, insert=(elements, rows))
         ignored = sum(self.rows.pop(element, None) is None for element in delete)
         for element, row in zip(elements, rows, strict=True):
@@ -140,8 +140,87 @@ class CoverModel:
             assert {each for held in holders if len(held) == 1 for each in held} == self.chosen
         if not self.has_costs:
             assert cover.size <= max(map(len, self.rows.values()), default=0) * cover.lower_bound
+        stored = map(frozenset, cover.sets().tolist())
+        assert dict(zip(cover.elements().tolist(), stored, strict=True)) == self.rows
         cover.verify()
         return changes
+
+
+class EdgesModel:
+    """The edges alone, for a solver whose solution is no matching."""
+
+    def __init__(self, solver):
+        self.solver, self.edges = solver, set()
+
+    def update(self, delete=(), insert=()):
+        changes, kept = self.solver.update(delete, insert), self.edges - set(map(frozenset, delete))
+        after = kept | {frozenset(edge) for edge in insert if edge[0] != edge[1]}
+        effects = len(self.edges - kept) + len(after - kept)
+        assert changes.ignored == len(delete) + len(insert) - effects
+        self.edges = after
+        assert (as_sets(self.solver.edges()), self.solver.num_edges) == (after, len(after))
+        self.follow(changes)
+        self.solver.verify()
+        return changes
+
+
+class ColoringModel(EdgesModel):
+    def __init__(self, solver):
+        super().__init__(solver)
+        self.colors, self.most = {}, 0
+
+    def follow(self, changes):
+        coloring, colors, before = self.solver, self.colors, dict(self.colors)
+        for vertex, color in changes.removed.tolist():
+            assert colors.pop(vertex) == color
+        assert colors.keys().isdisjoint(changes.added[:, 0].tolist())
+        colors.update(changes.added.tolist())
+        degrees = Counter(chain.from_iterable(self.edges))
+        self.most = max([self.most, *degrees.values()])
+        assert colors == dict(coloring.coloring().tolist())
+        assert colors.keys() == degrees.keys()
+        assert all(colors[u] != colors[v] for u, v in self.edges)
+        assert set(colors.values()) <= set(range(self.most + 1))
+        assert (coloring.num_colors, coloring.max_degree) == (len(set(colors.values())), self.most)
+        recolored = [each for each in colors if before.get(each, colors[each]) != colors[each]]
+        assert Counter(changes.recolored.tolist()) == Counter(recolored)
+        assert len(changes.added) == len(recolored) + len(colors.keys() - before.keys())
+
+
+def largest_out_degree(arcs):
+    return max(Counter(tail for tail, _ in arcs).values(), default=0)
+
+
+def as_arcs(array):
+    arcs = set(map(tuple, array.tolist()))
+    assert len(arcs) == len(array)
+    return arcs
+
+
+def check_proof(orientation, edges):
+    dense = set(orientation.dense_subgraph().tolist())
+    inside = sum(set(edge) <= dense for edge in edges)
+    assert inside > (orientation.max_out_degree - 1) * len(dense) or not len(edges)
+
+
+class OrientationModel(EdgesModel):
+    arcs = frozenset()
+
+    def follow(self, changes):
+        orientation, before = self.solver, self.arcs
+        arcs = self.arcs = as_arcs(orientation.arcs())
+        assert (len(arcs), set(map(frozenset, arcs))) == (len(self.edges), self.edges)
+        assert (as_arcs(changes.added), as_arcs(changes.removed)) == (arcs - before, before - arcs)
+        assert as_arcs(changes.flipped) == {(u, v) for u, v in arcs if (v, u) in before}
+        assert orientation.max_out_degree == largest_out_degree(arcs)
+        vertices = list(set(chain.from_iterable(before | arcs)))
+        for u in vertices[:3]:
+            heads = orientation.out_neighbors(u).tolist()
+            assert Counter(heads) == Counter(head for tail, head in arcs if tail == u)
+            are_adjacent = [frozenset([u, v]) in self.edges for v in vertices]
+            assert orientation.adjacent(u, vertices).tolist() == are_adjacent
+        if orientation.is_optimal:
+            check_proof(orientation, self.edges)
 
 
 def graph_batches(seed, count=60, vertices=30, spread=1):

@@ -27,6 +27,22 @@ KINDS = {
     **{f"color-{name}": (bd.DynamicColoring, {"algorithm": name}) for name in COLORINGS},
     **{f"orient-{name}": (bd.DynamicOrientation, {"algorithm": name}) for name in ORIENTATIONS},
 }
+# Other parameters, of which no saved state is kept.
+VARIANTS = {
+    "-".join(map(str, [name, *parameters.values()])): (
+        bd.DynamicMatching,
+        {"algorithm": name, **parameters},
+    )
+    for name, parameters in [
+        ("leveled", {"heavy_factor": 4}),
+        ("augmenting", {"effort": 0}),
+        ("random-walk", {"epsilon": 0.1, "repetitions": 3, "delta_settling": False}),
+        ("random-walk", {"epsilon": 2, "repetitions": 2}),
+        ("blossom", {"safe": True}),
+        ("blossom", {"safe": True, "lazy": True, "epsilon": 0.4}),
+        ("blossom", {"lazy": True, "epsilon": 1}),
+    ]
+}
 SOLUTIONS = "matching", "cover", "coloring", "arcs"
 
 
@@ -38,9 +54,9 @@ class Tagged(bd.DynamicMatching):
         self.tag = tag
 
 
-def make(kind):
-    cls, arguments = KINDS[kind]
-    return cls(seed=5, **arguments)
+def make(kind, **more):
+    cls, arguments = (KINDS | VARIANTS)[kind]
+    return cls(seed=5, **arguments, **more)
 
 
 def solution(solver):

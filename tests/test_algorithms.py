@@ -5,21 +5,12 @@ import numpy as np
 import pytest
 
 import batchdyn as bd
-from batchdyn.matching._catalogue import FOR_GRAPHS, FOR_HYPERGRAPHS
-from oracles import GraphModel, HypergraphModel, as_sets, assert_maximal, sequential_greedy, skewed
+from oracles import GraphModel, as_sets, assert_maximal, sequential_greedy, skewed
 from public_graphs import public_graphs
+from solvers import KINDS, VARIANTS, make
 
-VARIANTS = [(name, {}) for name in FOR_GRAPHS] + [
-    ("augmenting", {"effort": 0}),
-    ("baswana-gupta-sen", {"levels": "log"}),
-    ("random-walk", {"epsilon": 0.1, "repetitions": 3, "delta_settling": False}),
-    ("random-walk", {"epsilon": 2, "repetitions": 2}),
-    ("blossom", {"safe": True}),
-    ("blossom", {"safe": True, "lazy": True, "epsilon": 0.4}),
-    ("blossom", {"lazy": True, "epsilon": 1}),
-]
+ON_GRAPHS = [name for name, (kind, _) in (KINDS | VARIANTS).items() if kind is bd.DynamicMatching]
 EXACT = [("maximum", {}), ("blossom", {"safe": True})]
-each_variant = pytest.mark.parametrize(("name", "parameters"), VARIANTS, ids=str)
 
 
 def optimum(edges):
@@ -41,59 +32,14 @@ def some(rng, edges, share):
     return [tuple(edge) for edge in edges.tolist() if rng.random() < share]
 
 
-@each_variant
-@pytest.mark.parametrize(
-    ("vertices", "size", "stride"), [(12, 6, 1), (60, 200, 1 << 40), (400, 150, 3)]
-)
-def test_random_batches(small_limits, name, parameters, vertices, size, stride):
-    rng = np.random.default_rng(vertices)
-    model = GraphModel(bd.DynamicMatching(name, vertices, **parameters))
-    for turn in range(60):
-        matching = model.matching
-        gone = some(rng, matching.matching(), rng.random())
-        gone += some(rng, matching.edges(), 1 if turn % 25 == 24 else rng.random() / 4)
-        new = skewed(rng, min(vertices, 10 * turn + 3), (rng.integers(size), 2)) * stride
-        model.update(gone, new.tolist() + gone[:3])
-    assert matching.stats["rebuilds"]
-    assert matching.stats["work"]
-
-
-@each_variant
-def test_stars_and_cliques_that_lose_their_matches(name, parameters):
+@pytest.mark.parametrize("kind", ON_GRAPHS)
+def test_stars_and_cliques_that_lose_their_matches(kind):
     for graph in (nx.star_graph(40), nx.complete_graph(14), nx.complete_bipartite_graph(3, 30)):
-        model = GraphModel(bd.DynamicMatching(name, 0, **parameters))
+        model = GraphModel(make(kind))
         model.update()
         model.update(insert=list(graph.edges))
         while model.edges:
-            model.update(delete=model.matching.matching()[:2].tolist())
-
-
-@each_variant
-def test_the_threads_do_not_matter(name, parameters):
-    edges = skewed(
-        np.random.default_rng(0), 2000 if parameters.get("safe") else 20_000, (40_000, 2)
-    )
-    edges = edges[: 4000 if name == "blossom" else None]
-    results = []
-    for threads in (1, 2):
-        matching = bd.DynamicMatching(name, 3, threads, **parameters)
-        first, second = np.array_split(edges, 2)
-        matching.insert(first)
-        changes = matching.update(first[::2], second)
-        matching.verify()
-        results.append([changes.added.tolist(), changes.removed.tolist(), matching.stats])
-    assert results[0] == results[1]
-
-
-@pytest.mark.parametrize("name", FOR_HYPERGRAPHS)
-def test_hypergraphs(small_limits, name):
-    rng = np.random.default_rng(0)
-    model = HypergraphModel(bd.DynamicHypergraphMatching(0, algorithm=name))
-    for start in range(0, 2000, 40):
-        gone = [id for id in model.edges if rng.random() < (0.5 if id in model.matched else 0.2)]
-        rows = [skewed(rng, 90, rng.integers(1, 6)).tolist() for _ in range(40)]
-        model.update(gone, range(start, start + 40), rows)
-    assert model.matching.stats["rebuilds"]
+            model.update(delete=model.solver.matching()[:2].tolist())
 
 
 @pytest.mark.parametrize(("name", "parameters"), EXACT, ids=str)

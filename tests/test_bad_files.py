@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import batchdyn as bd
-from batchdyn.formats import _text
+from batchdyn.formats._text import source as text_source
 from graph_files import BANNER, CLEAN, SAVINGS, parquet, read, zipped
 from public_files import cut_short
 from test_hypergraph_formats import CLEAN as HYPERGRAPHS
@@ -116,8 +116,8 @@ def test_limits(monkeypatch):
     assert len(read(nested(511))) == 0
     with pytest.raises(bd.InputError, match="over 512 levels"):
         read(nested(512))
-    monkeypatch.setattr(_text, "CHUNK_BYTES", 16)
-    monkeypatch.setattr(_text, "MAX_LINE_BYTES", 100)
+    monkeypatch.setattr(text_source, "CHUNK_BYTES", 16)
+    monkeypatch.setattr(text_source, "MAX_LINE_BYTES", 100)
     with pytest.raises(bd.InputError, match="line 2: has over 100 bytes"):
         read("1 2\n" + "3 " * 60)
 

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from benchmarks.adapters import Ours, Replay
 from benchmarks.command import command
 from benchmarks.files import fill_in, manual_pages, read_records
 from benchmarks.oracles import WrongResultError, check_cover, check_matching
-from benchmarks.players import Ours, Replay
 from benchmarks.streams import sliding
 from benchmarks.studies import ALL
 from benchmarks.studies.batch_sizes import break_even
 from benchmarks.study import Study
-from benchmarks.wording import table
+from benchmarks.tables import table
 
 
 @pytest.fixture(autouse=True)

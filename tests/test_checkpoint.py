@@ -11,8 +11,8 @@ import pytest
 
 import batchdyn as bd
 from batchdyn import workloads
-from batchdyn._core.snapshot import VERSION
-from batchdyn.cli import _run
+from batchdyn._core.saving.snapshot import VERSION
+from batchdyn.cli._runs.record import Run
 from keep_states import STREAM
 
 ROWS = np.random.default_rng(0).integers(1, 40, (300, 3)).tolist()
@@ -44,14 +44,14 @@ def test_resuming_gives_the_uninterrupted_result(cli, monkeypatch, command, text
     arguments = [command, "-", "--batch-size", 16, *options]
     expected = outcome(cli(*arguments, *RESULTS, stdin=text).stdout)
     arguments += ["--checkpoint", "state", "--checkpoint-every", 0]
-    record, calls = _run.Run.record, iter(range(99))
+    record, calls = Run.record, iter(range(99))
 
     def interrupted(*both):
         if next(calls) == done:
             raise KeyboardInterrupt
         record(*both)
 
-    monkeypatch.setattr(_run.Run, "record", interrupted)
+    monkeypatch.setattr(Run, "record", interrupted)
     assert cli(*arguments, stdin=text).exit_code == 130
     for _ in range(2):
         assert outcome(cli(*arguments, *RESULTS, "--resume", stdin=text).stdout) == expected
@@ -105,13 +105,38 @@ def test_the_checkpoints_of_every_format_resume(cli, version, command):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_ends_the_run_with_a_checkpoint_of_its_last_batch(cli, monkeypatch, name):
+    number, arguments = getattr(signal, name), ["match", "-", "--batch-size", 16, *RESULTS]
+    expected = outcome(cli(*arguments, stdin=NAMED).stdout)
+    arguments += ["--checkpoint", "state", "--checkpoint-every", 3600]
+    record, calls = Run.record, iter(range(99))
+
+    def signalled(*both):
+        if next(calls) == 9:
+            signal.raise_signal(number)
+        record(*both)
+
+    monkeypatch.setattr(Run, "record", signalled)
+    usual = signal.default_int_handler if name == "SIGINT" else signal.SIG_DFL
+    before = signal.signal(number, usual)
+    try:
+        result = cli(*arguments, stdin=NAMED)
+    finally:
+        assert signal.signal(number, before) == usual
+    assert (result.exit_code, result.stderr) == (128 + number, "Interrupted.\n")
+    assert (bd.load("state").stats["batches"], list(Path().glob(".*.part"))) == (10, [])
+    assert outcome(cli(*arguments, "--resume", stdin=NAMED).stdout) == expected
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_a_process_that_is_killed_again_and_again(cli):
     workloads.sliding_window(workloads.power_law(3000, 60_000, 1), 9000, seed=1).write("in.seq")
     arguments = ["match", "in.seq", "--batch-size", "500", *RESULTS]
     expected = outcome(cli(*arguments).stdout)
     arguments += ["--checkpoint", "state", "--checkpoint-every", "0", "--resume"]
     state, progress = Path("state"), []
-    for delay, how in [(0, signal.SIGKILL), (0.013, signal.SIGINT), (0.047, signal.SIGKILL)]:
+    for delay, how in [(0, signal.SIGKILL), (0.013, signal.SIGINT), (0.047, signal.SIGTERM)]:
         last = state.exists() and state.stat().st_mtime_ns
         with subprocess.Popen(
             [sys.executable, "-m", "batchdyn", *arguments],
@@ -123,7 +148,7 @@ def test_a_process_that_is_killed_again_and_again(cli):
             time.sleep(delay)
             process.send_signal(how)
             assert b"Traceback" not in process.communicate()[1]
-        assert process.returncode == (130 if how == signal.SIGINT else -how)
+        assert process.returncode == (-how if how == signal.SIGKILL else 128 + how)
         progress.append(bd.load(state).stats["batches"])
     assert 0 < progress[0] < progress[1] < progress[2]
     assert outcome(cli(*arguments).stdout) == expected

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import batchdyn as bd
-from batchdyn.cli import _match
-from batchdyn.formats import _text
+from batchdyn.cli._commands import match as match_command
+from batchdyn.formats._text import source as text_source
 from batchdyn.workloads import _window
 from oracles import assert_maximal
 from public_files import listed
@@ -34,7 +34,7 @@ def one_by_one(updates, window):
 @pytest.mark.parametrize("window", [None, 1, 5, 40])
 def test_batches_leave_what_single_updates_leave(cli, tmp_path, monkeypatch, batch_size, window):
     monkeypatch.setattr(_window, "_SHORTEST_PIECE", 11)
-    monkeypatch.setattr(_text, "CHUNK_BYTES", 100)
+    monkeypatch.setattr(text_source, "CHUNK_BYTES", 100)
     rng = np.random.default_rng(batch_size)
     updates = np.column_stack([rng.random(300) < 0.7, rng.integers(0, 8, (300, 2))]).tolist()
     text = "# 8 300\n" + "".join(f"{kind} {u} {v}\n" for kind, u, v in updates)
@@ -123,7 +123,7 @@ def test_exit_status(cli, monkeypatch, error, status):
     def fail(_):
         raise error
 
-    monkeypatch.setattr(_match.DynamicMatching, "verify", fail)
+    monkeypatch.setattr(match_command.DynamicMatching, "verify", fail)
     assert cli("match", "-", "--verify", stdin=PATH).exit_code == status
 
 
@@ -140,10 +140,6 @@ def test_demo(cli, updates, batch_size):
     assert (report["updates"], report["verified"]) == (updates, True)
     assert updates / 7 < report["edges"] + report["ignored"]
     assert report["edges"] <= updates / 5 + 2
-
-
-def test_compile(cli):
-    assert cli("compile").stdout.count("ready") == 9
 
 
 def test_public_graphs(cli, data):

@@ -1,6 +1,5 @@
 import csv
 import json
-from collections import Counter
 from statistics import geometric_mean
 
 import networkx as nx
@@ -10,7 +9,6 @@ import pytest
 import batchdyn as bd
 from batchdyn import workloads
 from batchdyn.coloring._catalogue import ALGORITHMS
-from oracles import graph_batches
 from public_graphs import public_graphs
 
 each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -24,48 +22,12 @@ def check_proper(coloring, edges):
 
 
 @each_algorithm
-@pytest.mark.parametrize(("seed", "spread"), [(0, 1), (1, 1), (2, -(2**40))])
-def test_after_every_batch(small_limits, algorithm, seed, spread):
-    coloring, colors, most = bd.DynamicColoring(algorithm, seed), {}, 0
-    for gone, new, edges in graph_batches(seed, spread=spread):
-        changes, before = coloring.update(gone, new), dict(colors)
-        for vertex, color in changes.removed.tolist():
-            assert colors.pop(vertex) == color
-        assert colors.keys().isdisjoint(changes.added[:, 0].tolist())
-        colors.update(changes.added.tolist())
-        degrees = Counter(vertex for edge in edges for vertex in edge)
-        most = max(most, *degrees.values(), 0)
-        assert colors == dict(coloring.coloring().tolist())
-        assert colors.keys() == degrees.keys()
-        assert all(colors[u] != colors[v] for u, v in edges)
-        assert set(colors.values()) <= set(range(most + 1))
-        assert (coloring.num_colors, coloring.max_degree) == (len(set(colors.values())), most)
-        recolored = [
-            vertex for vertex in colors if before.get(vertex, colors[vertex]) != colors[vertex]
-        ]
-        assert sorted(changes.recolored.tolist()) == sorted(recolored)
-        assert len(changes.added) == len(recolored) + len(colors.keys() - before.keys())
-        assert set(map(frozenset, coloring.edges().tolist())) == edges
-        coloring.verify()
-    assert coloring.stats["rebuilds"] > 0
-
-
-@each_algorithm
 def test_a_clique_leaves_no_color_to_spare(algorithm):
     coloring, edges = bd.DynamicColoring(algorithm, 0), np.array(nx.complete_graph(60).edges)
     for batch in np.array_split(np.random.default_rng(0).permutation(edges), 7):
         coloring.insert(batch)
     check_proper(coloring, edges)
     assert coloring.num_colors == 60
-
-
-@each_algorithm
-def test_a_large_skewed_stream_on_any_threads(algorithm):
-    stream = workloads.sliding_window(workloads.power_law(30_000, 160_000, 1), 60_000, seed=1)
-    one, two = (bd.DynamicColoring(algorithm, 3, threads) for threads in (1, 2))
-    for batch in stream.batches(30_000):
-        assert np.array_equal(one.update(*batch).added, two.update(*batch).added)
-    check_proper(two, stream.final_edges())
 
 
 def test_one_batch_is_first_fit_by_falling_degree():

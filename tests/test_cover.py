@@ -3,14 +3,7 @@ import pytest
 
 import batchdyn as bd
 from batchdyn.cover._algorithms import ALGORITHMS
-from oracles import CoverModel, cheapest_cover, greedy_cover, skewed
-
-COSTS = {
-    "unit": lambda rng, count: None,
-    "whole": lambda rng, count: rng.integers(0, 9, count).tolist(),
-    "fractions": lambda rng, count: (rng.integers(1, 30, count) / 10).tolist(),
-    "wild": lambda rng, count: (10.0 ** rng.integers(-320, 100, count)).tolist(),
-}
+from oracles import CoverModel, greedy_cover, skewed
 
 
 def random_batch(rng, model, sets, size, rank=4):
@@ -21,37 +14,6 @@ def random_batch(rng, model, sets, size, rank=4):
         kept = element not in gone and model.rows.get(element)
         new[element] = list(kept or rng.choice(sets, rng.integers(1, rank + 1)).tolist())
     return gone, list(new), list(new.values())
-
-
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-@pytest.mark.parametrize("kind", COSTS)
-@pytest.mark.parametrize("seed", range(2))
-def test_the_optimum_lies_between_bound_and_cost(small_limits, algorithm, kind, seed):
-    rng = np.random.default_rng(seed)
-    costs = COSTS[kind](rng, 10)
-    model = CoverModel(bd.DynamicSetCover(costs, seed, algorithm=algorithm), costs)
-    for _ in range(120):
-        model.update(*random_batch(rng, model, 10, 7))
-        optimum = cheapest_cover(list(model.rows.values()), model.costs)
-        assert model.cover.lower_bound <= float(optimum) <= model.cover.cost
-    assert model.cover.stats["matching"]["rebuilds"]
-
-
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-@pytest.mark.parametrize("priced", [False, True])
-@pytest.mark.parametrize(
-    "label", [lambda n: n << 40, lambda n: f"set {n}"], ids=["sparse", "names"]
-)
-def test_labels_survive_compaction(small_limits, algorithm, priced, label):
-    rng = np.random.default_rng(3)
-    sets = np.array([label(number) for number in range(150)], object)
-    costs = dict(zip(sets, COSTS["whole"](rng, 150), strict=True)) if priced else None
-    model = CoverModel(bd.DynamicSetCover(costs, 3, algorithm=algorithm), costs)
-    for _ in range(50):
-        model.update(*random_batch(rng, model, sets, 60, rank=6))
-    assert model.cover.stats["matching"]["rebuilds"] > 2
-    stored = map(frozenset, model.cover.sets().tolist())
-    assert dict(zip(model.cover.elements().tolist(), stored, strict=True)) == model.rows
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -92,8 +54,8 @@ def test_the_guarantee_holds_where_greedy_breaks_it(algorithm):
     assert len(greedy_cover(rows, [1] * 11_000)) > 2 * 60
     model = CoverModel(bd.DynamicSetCover(seed=0, algorithm=algorithm))
     model.update([], range(len(rows)), rows)
-    assert model.cover.size <= 2 * 60
-    assert model.cover.stats["fallbacks"] == 1
+    assert model.solver.size <= 2 * 60
+    assert model.solver.stats["fallbacks"] == 1
 
 
 def slide(cover, rows, live, step):
@@ -140,25 +102,13 @@ def test_a_rebuild_finds_the_one_large_set():
     assert (cover.cover().tolist(), cover.lower_bound) == ([0], 3)
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_the_threads_do_not_matter(algorithm):
-    rng = np.random.default_rng(0)
-    rows, costs = skewed(rng, 30_000, (90_000, 5)), rng.integers(1, 4, 30_000)
-    one, two = (bd.DynamicSetCover(costs, 7, threads, algorithm=algorithm) for threads in (1, 2))
-    for ours, theirs in zip(*(slide(each, rows, 40_000, 5000) for each in (one, two)), strict=True):
-        assert np.array_equal(ours.added, theirs.added)
-        assert np.array_equal(ours.removed, theirs.removed)
-    assert (one.stats, one.lower_bound) == (two.stats, two.lower_bound)
-    two.verify()
-
-
 def test_high_frequency_costs_work_in_step_with_the_input():
     rng = np.random.default_rng(0)
     model = CoverModel(bd.DynamicSetCover(seed=0))
     for start in range(0, 120, 10):
         rows = rng.integers(0, 30_000, (10, 3000)).tolist()
         model.update(range(start - 60, start - 50), range(start, start + 10), rows)
-    assert model.cover.stats["work"] < 10 * 120 * 3000
+    assert model.solver.stats["work"] < 10 * 120 * 3000
 
 
 def test_a_dear_set_leaves_no_trace_in_the_cost():

@@ -142,8 +142,11 @@ def change(array, index, amount):
         (lambda cover, state: change(state.owned, 1, 1), "own elements"),
         (lambda cover, state: change(state.holders["xor"], 0, 1), "chosen sets are miscounted"),
         (lambda cover, state: change(state.members.headers["length"], 2, -1), "not listed"),
-        (lambda cover, state: change(cover._bound.dual.payments, 0, 1), "pay more"),
-        (lambda cover, state: setattr(cover._bound, "_paid", 1.5), "lower bound is above"),
+        (lambda cover, state: change(cover._algorithm.bound.dual.payments, 0, 1), "pay more"),
+        (
+            lambda cover, state: setattr(cover._algorithm.bound, "_paid", 1.5),
+            "lower bound is above",
+        ),
     ],
 )
 def test_damage_is_found(damage, fault):

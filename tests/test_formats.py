@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 import batchdyn as bd
-from batchdyn.formats import _text
 from batchdyn.formats._input_file import Hints
 from batchdyn.formats._reader import open_input
-from batchdyn.formats._table import head_of
+from batchdyn.formats._text import source as text_source
+from batchdyn.formats._text.table import head_of
 
 CLEAN = "1 2\n30 -4\n"
 
 
 def read(content, format=None, **hints):
     raw = content.encode() if isinstance(content, str) else content
-    graph = open_input(_text.TextSource(io.BytesIO(raw), "file"), format, Hints(**hints))
+    graph = open_input(text_source.TextSource(io.BytesIO(raw), "file"), format, Hints(**hints))
     return [
         (kind, *edge)
         for kinds, edges in graph
@@ -118,7 +118,7 @@ def test_bad_files(content, message):
 @pytest.mark.parametrize("chunk", [1, 7, 64])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_chunks_may_end_anywhere(chunk, encoding, monkeypatch):
-    monkeypatch.setattr(_text, "CHUNK_BYTES", chunk)
+    monkeypatch.setattr(text_source, "CHUNK_BYTES", chunk)
     edges = np.random.default_rng(chunk).integers(0, 10**6, (200, 2)).tolist()
     text = "".join(f"{u} {v}\r\n" for u, v in edges)
     assert read(text.encode(encoding)) == [(1, u, v) for u, v in edges]
@@ -127,14 +127,16 @@ def test_chunks_may_end_anywhere(chunk, encoding, monkeypatch):
 
 
 def test_long_comments_do_not_hide_the_format(monkeypatch):
-    monkeypatch.setattr(_text, "CHUNK_BYTES", 16)
+    monkeypatch.setattr(text_source, "CHUNK_BYTES", 16)
     assert read("# a remark\n" * 20 + "1,2\n" * 9) == [(1, 1, 2)] * 9
 
 
 def test_numbers_agree_with_python():
     rng = np.random.default_rng(0)
     words = ["".join(rng.choice(list("0012.e-+"), rng.integers(1, 7))) for _ in range(20_000)]
-    rows = head_of(_text.TextSource(io.BytesIO(" ".join(words).encode()), "file"), ord(" ")).fields
+    rows = head_of(
+        text_source.TextSource(io.BytesIO(" ".join(words).encode()), "file"), ord(" ")
+    ).fields
     for word, kind, value in zip(words, rows.kinds, rows.values, strict=True):
         try:
             number = float(word)

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 import scipy.io
 
-from batchdyn.formats import _text
+from batchdyn.formats._text import source as text_source
 from graph_files import BANNER, CLEAN, EDGES, SAVINGS, read
 from oracles import as_sets
 
@@ -21,7 +21,7 @@ def test_each_format_is_known_however_it_is_saved(cli, monkeypatch, format, text
         report = json.loads(cli("match", "-", "--json", stdin=content).stdout)
         assert (report["format"], report["edges"]) == (format, 4)
         assert as_sets(read(content)) - {frozenset([3])} == EDGES
-    monkeypatch.setattr(_text, "CHUNK_BYTES", 64)
+    monkeypatch.setattr(text_source, "CHUNK_BYTES", 64)
     assert as_sets(read(text, format)) - {frozenset([3])} == EDGES
 
 

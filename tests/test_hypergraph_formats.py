@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import batchdyn as bd
-from batchdyn.formats import _text
-from batchdyn.formats._hypergraph_file import HypergraphFile
+from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import Hints
 from batchdyn.formats._reader import FORMATS, open_input
+from batchdyn.formats._text import source as text_source
 from graph_files import tarred
 from public_files import cut_short
 
@@ -33,7 +33,7 @@ CLEAN = [
 
 def read(content, format=None, **hints):
     raw = content.encode() if isinstance(content, str) else content
-    return open_input(_text.TextSource(io.BytesIO(raw), "file"), format, Hints(**hints))
+    return open_input(text_source.TextSource(io.BytesIO(raw), "file"), format, Hints(**hints))
 
 
 def rows_of(file):
@@ -117,7 +117,7 @@ def test_a_bad_cost_names_its_set(word):
 
 @pytest.mark.parametrize("extra", [0, 1])
 def test_counts_are_checked_past_the_first_chunk(monkeypatch, extra):
-    monkeypatch.setattr(_text, "CHUNK_BYTES", 32)
+    monkeypatch.setattr(text_source, "CHUNK_BYTES", 32)
     text = "100 9\n" + "1 2\n" * (100 + extra)
     if extra:
         assert sum(len(kinds) for kinds, _ in read(text)) == 102

@@ -49,7 +49,7 @@ def interrupt_an_object(solver):
         solver.delete(batch)
 
     def check(batch=EDGES[:0]):
-        assert not solver._guard.lock.locked()
+        assert not solver._solver.transaction.lock._is_owned()
         assert solver.num_edges in (2000, 2000 + len(batch))
         solver.verify()
         check_the_pool()

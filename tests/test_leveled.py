@@ -37,9 +37,9 @@ def run_graph(seed, heavy_factor):
     for _ in range(20):
         drawn = skewed(rng, vertices, (rng.integers(0, 200), 2)).tolist()
         new = [(label(u), label(v)) for u, v in drawn]
-        matched, present = model.matching.matching().tolist(), model.matching.edges().tolist()
+        matched, present = model.solver.matching().tolist(), model.solver.edges().tolist()
         model.update(some(rng, matched, vertices) + some(rng, present, 150) + new[:5], new)
-    return model.matching.stats
+    return model.solver.stats
 
 
 def run_hypergraph(seed, heavy_factor):
@@ -47,14 +47,14 @@ def run_hypergraph(seed, heavy_factor):
     model = HypergraphModel(bd.DynamicHypergraphMatching(seed=seed, heavy_factor=heavy_factor))
     vertices, rank = rng.integers(3, 60), 1 + seed % 4
     for _ in range(20):
-        gone = model.matching.matching().tolist() + some(rng, model.edges, 100) + [label(999)]
+        gone = model.solver.matching().tolist() + some(rng, model.edges, 100) + [label(999)]
         kept = {name: row for name, row in model.edges.items() if name not in set(gone)}
         ids = list(map(label, rng.integers(0, 900, rng.integers(0, 200)).tolist()))
         for name in ids:
             row = skewed(rng, vertices, rng.integers(1, rank + 1)).tolist()
             kept.setdefault(name, list(map(label, row)))
         model.update(gone, ids, [kept[name] for name in ids])
-    return model.matching.stats
+    return model.solver.stats
 
 
 @pytest.mark.parametrize("run", [run_graph, run_hypergraph])
@@ -68,13 +68,6 @@ def test_random_batches_reach_every_branch(run):
         kinds = ("cross_deletions", "sampled_deletions", "matched_deletions")
         assert sum(stats[kind] for kind in kinds) == stats["deletions"]
     assert min(totals.values()) > 0, totals
-
-
-@pytest.mark.parametrize("run", [run_graph, run_hypergraph])
-@pytest.mark.parametrize("heavy_factor", [4, 256])
-def test_random_batches_with_the_usual_limits(run, heavy_factor):
-    for seed in range(100, 105):
-        assert run(seed, heavy_factor)["batches"] == 20
 
 
 SHAPES = {
@@ -92,8 +85,8 @@ def test_always_deleting_the_matching_and_starting_again(shape, heavy_factor):
     for _ in range(2):
         model.update(insert=SHAPES[shape])
         while model.edges:
-            model.update(delete=model.matching.matching().tolist())
-        assert model.matching.stats["levels"] == {}
+            model.update(delete=model.solver.matching().tolist())
+        assert model.solver.stats["levels"] == {}
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -105,7 +98,7 @@ def test_deleting_everything_reinserting_and_empty_batches(shape):
     model.update(delete=edges, insert=edges)
     assert len(model.update().added) == 0
     assert len(model.update(delete=edges).added) == 0
-    assert model.matching.size == 0
+    assert model.solver.size == 0
 
 
 def test_a_match_that_goes_and_comes_back_is_no_change():
@@ -132,6 +125,7 @@ def large_run(rank, threads, spread=0):
 
 
 @pytest.mark.parametrize(("rank", "spread"), [(None, 0), (None, 33), (3, 0), (3, 33)])
+@pytest.mark.usefixtures("two_threads")
 def test_one_result_on_one_and_two_threads(rank, spread):
     history, stats = large_run(rank, 2, spread)
     assert min(stats["settle_rounds"], stats["stolen_matches"], stats["rebuilds"]) > 0
@@ -194,7 +188,7 @@ def test_storage_follows_the_live_graph(label):
         matching.update(gone, new)
     matching.verify()
     assert matching._store.table.used < 10_000
-    assert len(matching._vertex_labels._codes) < 10_000
+    assert len(matching._solver.input.vertex_labels._codes) < 10_000
     assert matching.mate(label(10**5 - 1)) or matching.mate(label(10**5 - 2))
 
 

@@ -1,6 +1,4 @@
 import json
-from collections import Counter
-from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -10,45 +8,10 @@ import pytest
 import batchdyn as bd
 from batchdyn import workloads
 from batchdyn.orientation._catalogue import ALGORITHMS
-from oracles import graph_batches
+from oracles import as_arcs, check_proof, graph_batches, largest_out_degree
 from public_graphs import public_graphs
 
 each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
-
-
-def largest_out_degree(arcs):
-    return max(Counter(tail for tail, _ in arcs).values(), default=0)
-
-
-def as_arcs(array):
-    arcs = set(map(tuple, array.tolist()))
-    assert len(arcs) == len(array)
-    return arcs
-
-
-def check_proof(orientation, edges):
-    dense = set(orientation.dense_subgraph().tolist())
-    inside = sum(set(edge) <= dense for edge in edges)
-    assert inside > (orientation.max_out_degree - 1) * len(dense) or not len(edges)
-
-
-@each_algorithm
-@pytest.mark.parametrize(("seed", "spread"), [(0, 1), (1, 1), (2, -(2**40))])
-def test_after_every_batch(small_limits, algorithm, seed, spread):
-    orientation, arcs = bd.DynamicOrientation(algorithm, seed), set()
-    pairs = spread * np.array(list(combinations(range(32), 2)))
-    for gone, new, edges in graph_batches(seed, spread=spread):
-        changes, before, arcs = orientation.update(gone, new), arcs, as_arcs(orientation.arcs())
-        assert (len(arcs), set(map(frozenset, arcs))) == (len(edges), edges)
-        assert (as_arcs(changes.added), as_arcs(changes.removed)) == (arcs - before, before - arcs)
-        assert as_arcs(changes.flipped) == {(u, v) for u, v in arcs if (v, u) in before}
-        assert orientation.max_out_degree == largest_out_degree(arcs)
-        assert sorted(orientation.out_neighbors(0).tolist()) == sorted(v for u, v in arcs if not u)
-        assert orientation.adjacent(*pairs.T).tolist() == [set(x) in edges for x in pairs.tolist()]
-        if orientation.is_optimal:
-            check_proof(orientation, edges)
-        orientation.verify()
-    assert orientation.stats["rebuilds"] > 0
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -70,16 +33,6 @@ def test_the_program_keeps_labels_and_its_limit():
     assert set(map(frozenset, arcs)) == {frozenset("ab"), frozenset(["b", 2**50])}
     with pytest.raises(bd.BatchDynError, match="did not reach"):
         bd.ilp_orientation(workloads.erdos_renyi(500, 5000, 0), time_limit=0)
-
-
-@each_algorithm
-def test_a_large_stream_on_any_threads(algorithm):
-    stream = workloads.sliding_window(workloads.power_law(30_000, 100_000, 1), 40_000, seed=1)
-    one, two = (bd.DynamicOrientation(algorithm, 3, threads) for threads in (1, 2))
-    for batch in stream.batches(30_000):
-        assert np.array_equal(one.update(*batch).added, two.update(*batch).added)
-    two.verify()
-    assert two.adjacent(*stream.final_edges().T).all()
 
 
 def test_public_graphs_with_deletions_too(data):

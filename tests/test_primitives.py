@@ -118,6 +118,7 @@ def test_find_next(rng, size):
         assert primitives.find_next(flags, start) == expected
 
 
+@pytest.mark.usefixtures("two_threads")
 def test_one_result_whatever_the_threads():
     keys = np.random.default_rng(0).zipf(1.2, 200_000)
 

@@ -10,7 +10,8 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 import batchdyn as bd
-from batchdyn._core.growth import grown, zeros
+from batchdyn._core.solver.loop import Solver
+from batchdyn._core.store.growth import grown, zeros
 from solvers import KINDS, contents, make, measure, next_batch, play, solution
 
 # The others may come back with another matching of the same graph.
@@ -102,6 +103,30 @@ def test_running_out_of_memory_anywhere(small_limits, failing, kind):
                 solver.verify()
         start.update(*batch)
     assert failures > 20
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_batch_stands_whatever_becomes_of_its_compaction(
+    small_limits, failing, monkeypatch, kind
+):
+    def tidy_in_vain(solver):
+        with failing(calls):
+            tidy(solver)
+        outcomes.append("done")
+
+    start, tidy = make(kind), Solver._tidy
+    play(start, range(3))
+    batch, outcomes = (contents(start)[5:].tolist(), None), []
+    (expected := start.copy()).update(*batch)
+    monkeypatch.setattr(Solver, "_tidy", tidy_in_vain)
+    for calls in count(0, 2):  # noqa: B007
+        (solver := start.copy()).update(*batch)
+        assert contents(solver).tolist() == contents(expected).tolist()
+        assert exactly(solver) == exactly(expected)
+        solver.verify()
+        if outcomes:
+            break
+    assert calls > 4
 
 
 def test_small_batches_are_all_or_nothing(small_limits, failing):

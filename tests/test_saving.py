@@ -16,7 +16,7 @@ import pandas as pd
 import pytest
 
 import batchdyn as bd
-from batchdyn._core import archive, snapshot
+from batchdyn._core.saving import archive, snapshot
 from interface import paths_in
 from solvers import KINDS, Tagged, contents, make, play, solution
 

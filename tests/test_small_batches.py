@@ -66,8 +66,8 @@ def test_single_edges_skip_the_parallel_steps(monkeypatch):
     monkeypatch.delattr(Structure, "tag_cross")
     model = GraphModel(bd.DynamicMatching(seed=1))
     for edge in skewed(np.random.default_rng(1), 30, (100, 2)).tolist():
-        model.update(model.matching.matching()[:1].tolist(), [edge])
-    assert model.matching.stats["matched_deletions"] > 50
+        model.update(model.solver.matching()[:1].tolist(), [edge])
+    assert model.solver.stats["matched_deletions"] > 50
 
 
 @pytest.mark.parametrize("bad", [[(1, 2), (3, None)], [(1, 2), (3,)], np.array([[1.5, 2]])])

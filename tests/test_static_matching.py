@@ -54,6 +54,7 @@ def test_long_rows_with_repeats():
     assert_equals_sequential(rows, rng.permutation(300), hypergraph=True)
 
 
+@pytest.mark.usefixtures("two_threads")
 def test_one_seed_one_result():
     edges = skewed(np.random.default_rng(3), 30_000, (60_000, 2))
     matched = bd.maximal_matching(edges, seed=1, threads=1)

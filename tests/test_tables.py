@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import batchdyn as bd
-from batchdyn.formats import _table, _text
+from batchdyn.formats._text import source as text_source
+from batchdyn.formats._text import table as text_table
 from graph_files import parquet, read, zipped
 
 pytestmark = pytest.mark.filterwarnings("ignore:the file")
@@ -95,12 +96,12 @@ def test_an_output_can_be_read_again(cli, tmp_path, name):
 
 
 def test_a_quoted_field_may_go_on_past_a_chunk(monkeypatch):
-    monkeypatch.setattr(_text, "CHUNK_BYTES", 40)
+    monkeypatch.setattr(text_source, "CHUNK_BYTES", 40)
     text = "from,to,note\n" + '1,2,"a\nb\n3,4\n"\n' * 50
     assert read(text).tolist() == [[1, 2]] * 50
     with pytest.raises(bd.InputError, match="line 202: 'x'"):
         read(text + "x,1,\n")
-    monkeypatch.setattr(_table, "MAX_QUOTED_BYTES", 100)
+    monkeypatch.setattr(text_table, "MAX_QUOTED_BYTES", 100)
     with pytest.raises(bd.InputError, match="line 2: a quote opens"):
         read('5,6,a\n5,6,"b\n' + "5,6,c\n" * 50 + '5,6,d"\n')
 

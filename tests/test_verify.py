@@ -5,7 +5,13 @@ import pytest
 
 import batchdyn as bd
 from batchdyn_kernels.matching.claims import FREE
-from batchdyn_kernels.matching.leveled.state import GROUND, MATCHED, NO_LEVEL, SAMPLED, UNSETTLED
+from batchdyn_kernels.matching.leveled.state import (
+    LEVEL_ZERO,
+    MATCHED,
+    NO_LEVEL,
+    SAMPLED,
+    UNSETTLED,
+)
 from oracles import skewed
 
 
@@ -26,7 +32,7 @@ def match_a_stranger(structure, tags, match_of, level_of):
 
 
 def lift_a_vertex(structure, tags, match_of, level_of):
-    level_of[first(level_of, GROUND)] = 3
+    level_of[first(level_of, LEVEL_ZERO)] = 3
 
 
 def retag(old, new):
@@ -38,10 +44,10 @@ def retag(old, new):
 
 def lower_the_top_match(structure, tags, match_of, level_of):
     edge = tags.argmax()
-    tags[edge], level_of[match_of == edge] = MATCHED, GROUND
+    tags[edge], level_of[match_of == edge] = MATCHED, LEVEL_ZERO
 
 
-def empty_the_ground_lists(structure, tags, match_of, level_of):
+def empty_the_lists_of_level_zero(structure, tags, match_of, level_of):
     structure.lists.lists.arrays.headers["length"][: len(match_of)] = 0
 
 
@@ -57,13 +63,13 @@ def clear_the_table(structure, tags, match_of, level_of):
         (free_one_vertex, "does not hold all its vertices"),
         (match_a_stranger, "does not touch it"),
         (lift_a_vertex, "level of its match"),
-        (retag(GROUND, UNSETTLED), "neither cross nor sampled"),
-        (retag(GROUND, SAMPLED), "exactly one sample"),
-        (retag(GROUND, 9), "highest level"),
-        (retag(GROUND, MATCHED), "marked as matched"),
-        (retag(GROUND, -1), "miscounted"),
+        (retag(LEVEL_ZERO, UNSETTLED), "neither cross nor sampled"),
+        (retag(LEVEL_ZERO, SAMPLED), "exactly one sample"),
+        (retag(LEVEL_ZERO, 9), "highest level"),
+        (retag(LEVEL_ZERO, MATCHED), "marked as matched"),
+        (retag(LEVEL_ZERO, -1), "miscounted"),
         (lower_the_top_match, "too large for the level"),
-        (empty_the_ground_lists, "not listed"),
+        (empty_the_lists_of_level_zero, "not listed"),
         (clear_the_table, "cannot be found"),
     ],
 )

@@ -15,3 +15,23 @@ class Changes:
     """What was in the solution before and is not now."""
     ignored: int
     """The number of updates that changed nothing."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ColoringChanges(Changes):
+    """`added` and `removed` are rows of a vertex and a color, as in `coloring()`.
+
+    Both start with the recolored vertices. Then come those that got their first edge, or that lost
+    their last.
+    """
+
+    recolored: Array
+    """The vertices that had a color before, and have another now."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class OrientationChanges(Changes):
+    """`added` and `removed` are arcs: first of the flipped edges, then of the new or deleted."""
+
+    flipped: Array
+    """The edges that were present before and now point the other way, as their new arcs."""

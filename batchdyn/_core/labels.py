@@ -5,13 +5,14 @@ bottom of int64, and so do the few integers that lie in that range or outside in
 """
 
 import numbers
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from batchdyn._core.errors import InputError, InputTypeError
-from batchdyn._core.snapshot import Saved, Snapshot
+from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.primitives.elementwise import bounds
 from batchdyn_kernels.runtime.threads import Team
@@ -134,16 +135,19 @@ class Labels:
         dtype = np.int64 if self._codes.first_object == _NEVER else object
         return np.fromiter(map(self._codes.names.get, plain, plain), dtype, len(plain))
 
-    def mark(self) -> int:
-        return self._codes.last
-
-    def roll_back(self, mark: int) -> None:
-        """Forget the names that were added since the mark."""
-        for code in range(mark + 1, self._codes.last + 1):
-            del self._codes[self._codes.names.pop(code)]
-        self._codes.last = mark
-        if self._codes.first_object > mark:
-            self._codes.first_object = _NEVER
+    @contextmanager
+    def tentatively(self) -> Iterator[None]:
+        """If the block raises, forget the names that were added in it."""
+        mark = self._codes.last
+        try:
+            yield
+        except BaseException:
+            for code in range(mark + 1, self._codes.last + 1):
+                del self._codes[self._codes.names.pop(code)]
+            self._codes.last = mark
+            if self._codes.first_object > mark:
+                self._codes.first_object = _NEVER
+            raise
 
     def keep_only(self, codes: Int64Array) -> None:
         """Forget the names that are no longer in use."""
@@ -168,7 +172,7 @@ class Labels:
             "are_objects": codes.first_object != _NEVER,
         }
 
-    def restore(self, saved: Saved, in_use: Int64Array) -> None:
+    def restore(self, saved: SnapshotReader, in_use: Int64Array) -> None:
         last = UNKNOWN + saved.integer("issued", most=(RESERVED_STOP - UNKNOWN) // 2)
         names, are_objects = saved.value("names", list), saved.value("are_objects", bool)
         codes = saved.array("codes", np.int64, len(names), (UNKNOWN + 1, last))

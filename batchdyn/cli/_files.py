@@ -11,7 +11,7 @@ from typing import IO, Any
 
 import click
 
-from batchdyn._core.replacing import replacing
+from batchdyn._core.saving import replacing
 from batchdyn.formats._text import TextSource
 
 STANDARD_STREAM = "-"

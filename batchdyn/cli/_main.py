@@ -1,27 +1,48 @@
 """The group of commands, and what their failures become."""
 
+import signal
+import threading
+from contextlib import ExitStack
 from typing import Any
 
 import click
 
 from batchdyn import BatchDynError, VerificationError, __version__
-from batchdyn.cli._algorithms import algorithms
-from batchdyn.cli._color import color
-from batchdyn.cli._compile import compile_kernels
-from batchdyn.cli._cover import cover
-from batchdyn.cli._demo import demo
-from batchdyn.cli._generate import generate
-from batchdyn.cli._match import match
-from batchdyn.cli._orient import orient
-from batchdyn.cli._stream import stream
+from batchdyn.cli._commands.algorithms import algorithms
+from batchdyn.cli._commands.color import color
+from batchdyn.cli._commands.compile import compile_kernels
+from batchdyn.cli._commands.cover import cover
+from batchdyn.cli._commands.demo import demo
+from batchdyn.cli._commands.generate import generate
+from batchdyn.cli._commands.match import match
+from batchdyn.cli._commands.orient import orient
+from batchdyn.cli._commands.stream import stream
 
-_FAILED_VERIFICATION, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+_FAILED_VERIFICATION, _BAD_INPUT = 1, 2
+_SIGNALLED = 128  # plus the signal's number, as shells have it
+_ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+def _ending_as_on_ctrl_c(received: list[int]) -> ExitStack:
+    """By default these signals end a process at once, with its files half written."""
+
+    def interrupt(number: int, frame: object) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    handlers = ExitStack()
+    for number in _ENDING_SIGNALS if threading.current_thread() is threading.main_thread() else ():
+        if signal.getsignal(number) == signal.SIG_DFL:
+            handlers.callback(signal.signal, number, signal.signal(number, interrupt))
+    return handlers
 
 
 class _Commands(click.Group):
     def invoke(self, context: click.Context) -> Any:
+        received: list[int] = [signal.SIGINT]
         try:
-            return super().invoke(context)
+            with _ending_as_on_ctrl_c(received):
+                return super().invoke(context)
         except VerificationError as error:
             status, message = _FAILED_VERIFICATION, f"Verification failed: {error}"
         except BrokenPipeError:
@@ -34,7 +55,7 @@ class _Commands(click.Group):
         except MemoryError:
             status, message = _BAD_INPUT, "Error: out of memory"
         except KeyboardInterrupt:
-            status, message = _INTERRUPTED, "Interrupted."
+            status, message = _SIGNALLED + received[-1], "Interrupted."
         click.echo(message, err=True)
         context.exit(status)
 

@@ -1,13 +1,13 @@
 """The options that choose an algorithm and set its parameters."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
 from typing import Any
 
 import click
 
-from batchdyn._core.dynamic import configured
+from batchdyn._core.solver import Catalogue, configured
 
 Command = Callable[..., None]
 
@@ -26,7 +26,7 @@ def _parsed(setting: str) -> tuple[str, Any]:
     return name.replace("-", "_"), _value(text) if has_value else True
 
 
-def algorithm_options(algorithms: Mapping[str, Callable[..., Any]]) -> Callable[[Command], Command]:
+def algorithm_options(algorithms: Catalogue) -> Callable[[Command], Command]:
     """Gives the command `algorithm`, by default the first, and a dict of `parameters`."""
 
     def decorate(command: Command) -> Command:

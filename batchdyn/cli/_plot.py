@@ -10,7 +10,7 @@ from typing import Any
 import click
 import numpy as np
 
-from batchdyn._core.replacing import replacing
+from batchdyn._core.saving import replacing
 
 _FORMATS = ("png", "svg", "pdf")
 # With fewer batches than this, each gets a mark.

@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.errors import require
-from batchdyn._core.graph_algorithm import GraphAlgorithm
-from batchdyn._core.options import Seeds
-from batchdyn._core.pair_store import PairStore
-from batchdyn._core.snapshot import Saved
-from batchdyn._core.vertex_fields import Field
-from batchdyn._core.vertices import MAX_VERTICES
-from batchdyn_kernels.arrays import NO_INTEGERS, Int32Array, Int64Array
+from batchdyn._core import ColoringChanges, Seeds, require
+from batchdyn._core.input import Input
+from batchdyn._core.saving import SnapshotReader
+from batchdyn._core.solver import GraphAlgorithm
+from batchdyn._core.store import MAX_VERTICES, Field, PairStore
+from batchdyn_kernels.arrays import Array, Int32Array, Int64Array
 from batchdyn_kernels.coloring import state
 from batchdyn_kernels.coloring.state import NO_COLOR, NOBODY, Colors
 from batchdyn_kernels.primitives.worklist import new_worklist
@@ -30,7 +28,7 @@ class Coloring(GraphAlgorithm):
     @property
     def colors(self) -> Int32Array:
         """By vertex, at the last commit."""
-        return self._by_vertex["colors"][: self._store.vertices.count]
+        return self._by_vertex["colors"][: self.store.vertices.count]
 
     def _reset(self) -> None:
         super()._reset()
@@ -38,44 +36,44 @@ class Coloring(GraphAlgorithm):
         self._colors = Colors(self._sizes, new_worklist(0), self._sizes, self._tally)
 
     def _assemble(self) -> None:
-        touched = new_worklist(self._capacity, self._colors.touched)
+        touched = new_worklist(self._by_vertex.capacity, self._colors.touched)
         self._colors = self._colors._replace(of=self._by_vertex["newest"], touched=touched)
 
     def _fit(self) -> None:
         super()._fit()
         # Degrees are below the capacity. A state may be older than its vertices, and Δ with it.
-        if (palette := max(self._capacity, self.most + 1)) > len(self._sizes):
+        if (palette := max(self._by_vertex.capacity, self.most + 1)) > len(self._sizes):
             sizes = np.zeros(palette, np.int32)
             sizes[: len(self._sizes)] = self._sizes
             holders = np.full(palette, NOBODY, np.int32)
             self._sizes, self._colors = sizes, self._colors._replace(holders=holders)
 
     @abstractmethod
-    def _delete(self, edges: Int64Array) -> None: ...
-
-    @abstractmethod
     def _insert(self, edges: Int64Array) -> None:
         """If their ends have different colors, this only lists them."""
 
-    def apply(self, gone: Int64Array, new: Int64Array) -> tuple[int, int]:
-        deleted = inserted = NO_INTEGERS
-        if len(gone):
-            self._delete(deleted := self._store.delete(gone)[0])
-        if len(new):
-            inserted = self._store.insert(new)
-            self._fit()
-            self._insert(inserted)
-        return len(deleted), len(inserted)
+    def insert(self, edges: Int64Array) -> None:
+        self._fit()
+        self._insert(edges)
 
-    def report(self) -> tuple[Int64Array, Int64Array, int]:
-        """Rows that came, rows that went, and how many at the start of both are recolored."""
+    def labelled_rows(self, labels: Input, rows: Int64Array) -> Array:
+        """From rows of a vertex's number and its color."""
+        if self.store.vertices.is_direct and not labels.vertex_labels.has_names:
+            return rows
+        return np.column_stack(
+            [labels.labelled_vertices(self.store, rows[:, 0].copy()), rows[:, 1]]
+        )
+
+    def report(self, labels: Input, ignored: int) -> ColoringChanges:
         report = state.report(self._colors, self._by_vertex["colors"], self._team.size)
-        self._touched, added, removed, recolored = report
-        return added.reshape(-1, 2), removed.reshape(-1, 2), recolored
+        self._touched, *rows, recolored = report
+        added, removed = (self.labelled_rows(labels, each.reshape(-1, 2)) for each in rows)
+        return ColoringChanges(added, removed, ignored, added[:recolored, 0].copy())
 
-    def _commit(self) -> None:
+    def commit(self) -> None:
         before, threads = self._by_vertex["colors"], self._team.size
         self.num_colors += state.commit(self._colors, before, self._sizes, self._touched, threads)
+        super().commit()
 
     def _class_sizes(self) -> Int64Array:
         return np.bincount(self.colors[self.colors != NO_COLOR])
@@ -86,7 +84,7 @@ class Coloring(GraphAlgorithm):
         self._sizes[: len(sizes)], self.num_colors = sizes, int(np.count_nonzero(sizes))
         self._insert(live)
 
-    def _restore_lists(self, saved: Saved, live: Int64Array) -> None:
+    def _restore_lists(self, saved: SnapshotReader, live: Int64Array) -> None:
         self._check_colors(live)
         self._derive(live)
 
@@ -95,7 +93,7 @@ class Coloring(GraphAlgorithm):
 
     def _check_colors(self, live: Int64Array) -> Int64Array:
         """Return the degrees."""
-        pairs, colors = self._store.pairs(live), self.colors
+        pairs, colors = self.store.pairs(live), self.colors
         degrees = np.bincount(pairs.ravel(), minlength=len(colors))
         require(
             np.array_equal(degrees > 0, colors != NO_COLOR),
@@ -106,7 +104,9 @@ class Coloring(GraphAlgorithm):
         require(colors.max(initial=0) <= self.most, "a color is above the largest degree so far")
         return degrees
 
-    def verify(self, live: Int64Array) -> None:
+    def verify(self) -> None:
+        live = self.store.live_slots()
+        self.store.check_table(live)
         degrees, sizes = self._check_colors(live), self._class_sizes()
         require(
             np.array_equal(self._sizes[: len(sizes)], sizes)

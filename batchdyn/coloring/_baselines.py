@@ -6,14 +6,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from batchdyn._core.edge_store import chunks
-from batchdyn._core.entries import Entries, pins_of
-from batchdyn._core.errors import require
-from batchdyn._core.graph_algorithm import WithAdjacency
-from batchdyn._core.growth import zeros
-from batchdyn._core.vertex_fields import Field
+from batchdyn._core import require
+from batchdyn._core.solver import one_by_one
+from batchdyn._core.store import Entries, Field, pins_of, zeros
 from batchdyn.coloring._algorithm import Coloring
-from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
+from batchdyn_kernels.arrays import Array, BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.coloring import count, hierarchical, random_rank, recurse
 from batchdyn_kernels.coloring.counts import CELL, move_counts
 from batchdyn_kernels.graph.segments import Segments
@@ -23,7 +20,7 @@ from batchdyn_kernels.primitives.worklist import new_worklist
 _LEAST_CELLS, _NEW_CELLS = 1.5, 3
 
 
-class _Sequential(Coloring, WithAdjacency):
+class _Sequential(Coloring):
     IS_INDEXED = True
     KERNELS: ModuleType
 
@@ -32,10 +29,9 @@ class _Sequential(Coloring, WithAdjacency):
         """The kernels' argument between the colors and the edges."""
 
     def _run(self, kernel: Any, edges: Int64Array) -> None:
-        for chunk in chunks(len(edges)):
-            kernel(self._graph, self._colors, self._state(), edges[chunk])
+        one_by_one(kernel, (self._graph, self._colors, self._state()), edges)
 
-    def _delete(self, edges: Int64Array) -> None:
+    def delete(self, edges: Int64Array, tags: Int8Array) -> None:
         self._run(self.KERNELS.delete, edges)
 
     def _insert(self, edges: Int64Array) -> None:
@@ -53,7 +49,7 @@ class Recurse(_Sequential):
 
     def _assemble(self) -> None:
         super()._assemble()
-        self._waiting = new_worklist(self._capacity)
+        self._waiting = new_worklist(self._by_vertex.capacity)
 
     def _state(self) -> Any:
         return self._waiting
@@ -68,7 +64,7 @@ class _Counting(_Sequential):
 
     def _fit(self) -> None:
         super()._fit()
-        needed = self.COUNTS_PER_EDGE * self._store.table.live
+        needed = self.COUNTS_PER_EDGE * self.store.num_edges
         if _LEAST_CELLS * needed >= len(self._counts):
             counts = zeros(min(_NEW_CELLS * needed + 1, 1 << 32), CELL)
             move_counts(self._counts, counts)
@@ -106,14 +102,14 @@ class RandomRank(_Counting):
 
     def _assemble(self) -> None:
         super()._assemble()
-        self._visited = new_worklist(self._capacity)
+        self._visited = new_worklist(self._by_vertex.capacity)
 
     def _state(self) -> Any:
         ranks, degrees, scratch = map(self._by_vertex.__getitem__, self.FIELDS)
         return random_rank.State(self._counts, ranks, degrees, self._visited, scratch)
 
     def _check_entries(self, entries: Entries, live: Int64Array, degrees: Int64Array) -> None:
-        ranks = self._by_vertex["ranks"][self._store.pairs(live)]
+        ranks = self._by_vertex["ranks"][self.store.pairs(live)]
         entries.check_pins(2 * live + (ranks[:, 0] <= ranks[:, 1]))
         self._check_counts(entries.neighbours, entries.vertices)
         own = self._by_vertex["degrees"][: len(degrees)]
@@ -136,10 +132,10 @@ class Hierarchical(_Counting):
         """At the top level, any vertex has few enough neighbours."""
         super()._assemble()
         top = 0
-        while hierarchical.BASE ** (top + 1) < self._capacity:
+        while hierarchical.BASE ** (top + 1) < self._by_vertex.capacity:
             top += 1
         old, classes = self._segments.stops.reshape(-1, self._segments.classes), top + 2
-        stops = zeros(self._capacity * classes, np.int32)
+        stops = zeros(self._by_vertex.capacity * classes, np.int32)
         rows = stops.reshape(-1, classes)[: len(old)]
         rows[:, : old.shape[1]], rows[:, old.shape[1] :] = old, old[:, -1:]
         self._segments = Segments(stops, classes)

@@ -1,34 +1,20 @@
 """The dynamic coloring of a graph."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from batchdyn._core.changes import Changes
-from batchdyn._core.graph_solver import GraphSolver
-from batchdyn._core.inputs import Flat, one_label, read_labels
-from batchdyn.coloring._algorithm import Coloring
+from batchdyn._core import ColoringChanges
+from batchdyn._core.input import Flat, PairInput, one_label, read_labels
+from batchdyn._core.solver import DynamicGraph, figure, query
 from batchdyn.coloring._catalogue import ALGORITHMS
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.coloring.state import NO_COLOR
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class ColoringChanges(Changes):
-    """`added` and `removed` are rows of a vertex and a color, as in `coloring()`.
-
-    Both start with the recolored vertices. Then come those that got their first edge, or that lost
-    their last.
-    """
-
-    recolored: Array
-    """The vertices that had a color before, and have another now."""
-
-
-class DynamicColoring(GraphSolver[Coloring, ColoringChanges]):
+class DynamicColoring(DynamicGraph[ColoringChanges]):
     """A proper coloring of a graph that changes in batches: no edge's ends have the same color.
 
     Colors are the integers from 0 to Δ, the largest degree so far. The default needs far fewer on
@@ -61,36 +47,26 @@ class DynamicColoring(GraphSolver[Coloring, ColoringChanges]):
         strict: bool = False,
         **parameters: Any,
     ) -> None:
-        super().__init__(ALGORITHMS, algorithm, seed, threads, strict, parameters)
-
-    def _labelled_rows(self, rows: Int64Array) -> Array:
-        if self._store.vertices.is_direct and not self._vertex_labels.has_names:
-            return rows
-        return np.column_stack([self._labelled(rows[:, 0].copy()), rows[:, 1]])
-
-    def _changes(self, ignored: int) -> ColoringChanges:
-        *rows, recolored = self._algorithm.report()
-        added, removed = map(self._labelled_rows, rows)
-        return ColoringChanges(added, removed, ignored, added[:recolored, 0].copy())
+        super().__init__(ALGORITHMS, PairInput, algorithm, seed, threads, strict, parameters)
 
     @property
+    @figure
     def num_colors(self) -> int:
         """The number of colors that the vertices with an edge have."""
-        self._guard.recover()
         return self._algorithm.num_colors
 
     @property
+    @figure
     def max_degree(self) -> int:
         """Δ: the largest degree that any vertex has had so far."""
-        self._guard.recover()
         return self._algorithm.most
 
+    @query
     def _colors(self, vertices: Flat) -> Int64Array:
-        with self._guard.lock, self._guard:
-            numbers = self._numbers(vertices)
-            known = numbers != ABSENT
-            numbers[known] = self._algorithm.colors[numbers[known]]
-            return np.maximum(numbers, 0)
+        numbers = self._numbers(vertices)
+        known = numbers != ABSENT
+        numbers[known] = self._algorithm.colors[numbers[known]]
+        return np.maximum(numbers, 0)
 
     def colors(self, vertices: Any) -> Int64Array:
         """Each vertex's color. One with no edge can have any, and gets 0."""
@@ -100,17 +76,16 @@ class DynamicColoring(GraphSolver[Coloring, ColoringChanges]):
         """One vertex's color."""
         return self._colors(one_label(vertex, "vertex")).item()
 
+    @query
     def coloring(self) -> Array:
         """A row for each vertex that has an edge: the vertex, and its color."""
-        with self._guard.lock, self._guard:
-            colors = self._algorithm.colors
-            numbers = np.flatnonzero(colors != NO_COLOR)
-            return self._labelled_rows(np.column_stack([numbers, colors[numbers]]))
+        colors = self._algorithm.colors
+        numbers = np.flatnonzero(colors != NO_COLOR)
+        return self._algorithm.labelled_rows(
+            self._solver.input, np.column_stack([numbers, colors[numbers]])
+        )
 
-    def verify(self) -> None:
-        """Raise `VerificationError` unless the coloring is proper and every invariant holds."""
-        self._verify()
-
+    @figure
     def __repr__(self) -> str:
         return (
             f"<{type(self).__name__} ({self._name}): {self.num_colors:,} colors"

@@ -1,23 +1,22 @@
-"""The ways to keep a cover. Sets and elements are the instance's numbers for them."""
+"""The ways to keep a cover."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any
+from abc import abstractmethod
+from typing import Any, ClassVar
 
 import numpy as np
 
-from batchdyn._core.dynamic import Entry
-from batchdyn._core.options import MOST_EFFORT, Seeds, integer
-from batchdyn._core.snapshot import Saved, Snapshot, counters_of
+from batchdyn._core import MOST_EFFORT, Seeds, integer
+from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
+from batchdyn._core.solver import AlgorithmSpec
+from batchdyn._core.store import HyperedgeStore
 from batchdyn.cover._checks import check_counts
-from batchdyn.cover._instance import Instance, Schedule, Step
+from batchdyn.cover._costs import Costs
+from batchdyn.cover._cover import Cover, Difference, net
+from batchdyn.cover._instance import Schedule, Step
 from batchdyn.cover._state import State
-from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int64Array
+from batchdyn_kernels.arrays import BoolArray, Int64Array
 from batchdyn_kernels.graph.incidence import list_pins
 from batchdyn_kernels.matching.claims import FREE
-from batchdyn_kernels.primitives.semisort import sum_by
-
-Difference = tuple[Int64Array, Int64Array]  # the sets that came, and those that went
 
 # List entries that the search may read for each pin of an update.
 EFFORT = 3
@@ -27,114 +26,59 @@ _SAVED_CREDIT = 1 << 14
 _WORTHWHILE, _MOST_PATIENCE = 0.98, 4
 
 
-NO_DIFFERENCE = NO_INTEGERS, NO_INTEGERS
-
-
-def in_all(first: Difference, then: Difference, threads: int) -> Difference:
-    return _net(np.append(first[0], then[0]), np.append(first[1], then[1]), threads)
-
-
-def _net(came: Int64Array, went: Int64Array, threads: int) -> Difference:
-    signs = np.repeat(np.array([1, -1]), [len(came), len(went)])
-    sets, sums = sum_by(np.concatenate([came, went]), signs, threads)
-    return sets[sums > 0], sets[sums < 0]
-
-
-class Algorithm(ABC):
-    def __init__(self, instance: Instance, seeds: Seeds) -> None:
-        self._instance, self._seeds = instance, seeds
-
-    @abstractmethod
-    def follow(self, step: Step, size: int, cost: float) -> Difference:
-        """Repair a cover that had this size and cost before the step."""
-
-    @abstractmethod
-    def are_chosen(self, sets: Int64Array | slice) -> BoolArray: ...
-
-    @abstractmethod
-    def move(self, sets: Int64Array) -> None:
-        """The instance is compacted, and these are the chosen sets' new numbers."""
-
-    @abstractmethod
-    def verify(self) -> None: ...
-
-    def reconsider(self) -> Difference:
-        """The cover has fallen far behind the bound. It may change, to a cheaper one."""
-        return NO_DIFFERENCE
-
-    def stats(self) -> dict[str, Any]:
-        return {"work": 0, "swaps": 0, "rebuilds": 0, "fallbacks": 0}
-
-    # The rest is for one that has a state of its own.
-
-    def commit(self) -> None:  # noqa: B027
-        """The batch stands."""
-
-    def chosen_before_batch(self) -> Int64Array:
-        return NO_INTEGERS
-
-    def snapshot(self) -> Snapshot:
-        return {}
-
-    def restore(self, saved: Saved) -> None:  # noqa: B027
-        """It is new, and its instance has just been restored."""
-
-
-class MatchingCover(Algorithm):
+class MatchingCover(Cover):
     """All the sets of the matched elements (Blelloch and Brady, Corollary 1.3)."""
 
-    def follow(self, step: Step, size: int, cost: float) -> Difference:
-        graph, threads = self._instance.store.graph, self._instance.team.size
+    def _follow(self, step: Step) -> Difference:
+        graph, threads = self.store.graph, self._team.size
         came, went = (list_pins(graph, each, threads)[0] for each in (step.made, step.lost))
-        return _net(came, went, threads)
+        return net((came, went), threads=threads)
 
     def are_chosen(self, sets: Int64Array | slice) -> BoolArray:
         return self._instance.matching.match_of[sets] != FREE
 
-    def move(self, sets: Int64Array) -> None:
-        """The matching is all its state."""
 
-    def verify(self) -> None:
-        """The matching is all its state."""
-
-
-class MinimalCover(Algorithm):
+class MinimalCover(Cover):
     """A cover with no redundant set, which falls back on the matching's to keep its guarantee."""
 
-    def __init__(self, instance: Instance, seeds: Seeds) -> None:
-        super().__init__(instance, seeds)
-        self._state = State(instance)
+    _COUNTERS: ClassVar = {"rebuilds": "_rebuilds", "fallbacks": "_fallbacks"}
+
+    def __init__(self, store: HyperedgeStore, seeds: Seeds, costs: Costs | None) -> None:
+        super().__init__(store, seeds, costs)
+        self._state = State(self._instance)
         self._rebuilds = self._fallbacks = 0
 
     @abstractmethod
     def _repair(self, step: Step, mean_cost: float) -> None: ...
 
-    def follow(self, step: Step, size: int, cost: float) -> Difference:
-        instance, state = self._instance, self._state
+    def _follow(self, step: Step) -> Difference:
+        instance, state, size = self._instance, self._state, self.size
         state.list_members(step.inserted)
         state.note_deletions(step)
-        self._repair(step, cost / max(size, 1))
+        self._repair(step, self.cost / max(size, 1))
         came, went = state.take_changes()
         if instance.costs_are_equal and size + len(came) - len(went) > instance.promised_size:
             self._fallbacks += 1
-            state.start_from(instance.matching_cover())
-            return in_all((came, went), state.take_changes(), instance.team.size)
+            state.start_from(instance.matching.matched_vertices())
+            return net((came, went), state.take_changes(), threads=self._team.size)
         return came, went
 
     def are_chosen(self, sets: Int64Array | slice) -> BoolArray:
         return self._state.cover.chosen[sets]
 
-    def move(self, sets: Int64Array) -> None:
+    def _choose(self, sets: Int64Array) -> None:
         state = self._state
         state.clear()
-        state.list_members(self._instance.store.table.live_slots())
+        state.list_members(self.store.live_slots())
         state.start_from(sets)
         state.take_changes()
+        state.taken.clear()
 
     def verify(self) -> None:
+        super().verify()
         check_counts(self._instance, self._state.cover)
 
-    def stats(self) -> dict[str, Any]:
+    def _own_stats(self) -> dict[str, Any]:
         return {
             "work": self._state.work,
             "swaps": self._state.swaps,
@@ -143,17 +87,18 @@ class MinimalCover(Algorithm):
         }
 
     def commit(self) -> None:
+        super().commit()
         self._state.taken.clear()
 
-    def chosen_before_batch(self) -> Int64Array:
+    def _chosen_before_batch(self) -> Int64Array:
         return self._state.chosen_before_batch()
 
-    def snapshot(self) -> Snapshot:
-        return self._state.snapshot() | counters_of(self, ("_rebuilds", "_fallbacks"))
+    def _own_snapshot(self) -> Snapshot:
+        return self._state.snapshot() | counters_of(self, self._COUNTERS)
 
-    def restore(self, saved: Saved) -> None:
+    def _restore_own(self, saved: SnapshotReader) -> None:
         self._state.restore(saved)
-        saved.set_counters(self, ("_rebuilds", "_fallbacks"))
+        saved.set_counters(self, self._COUNTERS)
 
 
 class Recompute(MinimalCover):
@@ -167,14 +112,16 @@ class Recompute(MinimalCover):
 class Maintained(MinimalCover):
     """Greedy repairs, a local search that the updates pay for, and now and then a rebuild."""
 
-    def __init__(self, instance: Instance, seeds: Seeds, effort: int = EFFORT) -> None:
-        super().__init__(instance, seeds)
+    def __init__(
+        self, store: HyperedgeStore, seeds: Seeds, costs: Costs | None, effort: int = EFFORT
+    ) -> None:
+        super().__init__(store, seeds, costs)
         self._effort = integer(effort, "effort", 0, MOST_EFFORT)
         self._credit = 0
-        self._schedule = Schedule(instance)
+        self._schedule = Schedule(self._instance)
 
     def _repair(self, step: Step, mean_cost: float) -> None:
-        state, table = self._state, self._instance.store.table
+        state, table = self._state, self.store.table
         # Lists still hold deleted elements, which must not eat the credit.
         pins = int(step.pins * min(table.used / max(table.live, 1), 2))
         self._credit = min(self._credit, _SAVED_CREDIT) + self._effort * pins
@@ -186,7 +133,7 @@ class Maintained(MinimalCover):
             self._rebuild()
         self._credit -= state.improve(self._credit, self._seeds.draw())
 
-    def reconsider(self) -> Difference:
+    def _reconsider(self) -> Difference:
         self._rebuild()
         return self._state.take_changes()
 
@@ -202,20 +149,22 @@ class Maintained(MinimalCover):
         self._schedule.restart(1 if after < _WORTHWHILE * before else wait)
         self._rebuilds += 1
 
-    def snapshot(self) -> Snapshot:
-        return super().snapshot() | {"credit": self._credit, "schedule": self._schedule.snapshot()}
+    def _own_snapshot(self) -> Snapshot:
+        return super()._own_snapshot() | {
+            "credit": self._credit,
+            "schedule": self._schedule.snapshot(),
+        }
 
-    def restore(self, saved: Saved) -> None:
-        super().restore(saved)
+    def _restore_own(self, saved: SnapshotReader) -> None:
+        super()._restore_own(saved)
         self._credit = saved.signed("credit")
         self._schedule.restore(saved.part("schedule"))
 
 
-CATALOGUE = [
-    Entry(
-        "maintained", Maintained, "about greedy's cost, no redundant set", "in step with the batch"
+ALGORITHMS = {
+    "maintained": AlgorithmSpec(
+        Maintained, "about greedy's cost, no redundant set", "in step with the batch"
     ),
-    Entry("matching", MatchingCover, "all sets of a maximal matching", "O(r³) expected"),
-    Entry("recompute", Recompute, "greedy's cover, pruned", "everything, each batch"),
-]
-ALGORITHMS: dict[str, Callable[..., Algorithm]] = {each.name: each.make for each in CATALOGUE}
+    "matching": AlgorithmSpec(MatchingCover, "all sets of a maximal matching", "O(r³) expected"),
+    "recompute": AlgorithmSpec(Recompute, "greedy's cover, pruned", "everything, each batch"),
+}

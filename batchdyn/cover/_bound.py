@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.growth import GENEROUS_GROWTH, grown
-from batchdyn._core.limits import MAX_COST
-from batchdyn._core.snapshot import Saved, Snapshot
+from batchdyn._core import MAX_COST
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import GENEROUS_GROWTH, grown
 from batchdyn.cover._instance import Instance, Schedule, Step
 from batchdyn_kernels.arrays import NO_INTEGERS, Int64Array
 from batchdyn_kernels.cover.dual import Dual, settle_batch, share_costs
@@ -81,7 +81,7 @@ class LowerBound:
             "schedule": self._schedule.snapshot(),
         }
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         self._fit()
         (payments, slack), most = self.dual, MAX_COST * MAX_SLOTS
         payments[: self._elements] = saved.array("payments", np.float64, self._elements, (0, most))

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from batchdyn._core.errors import require
+from batchdyn._core import require
 from batchdyn.cover._bound import LowerBound
 from batchdyn.cover._instance import Instance
-from batchdyn.matching._checks import LivePins, check_maximal_matching
+from batchdyn.matching._checks import LivePins
 from batchdyn_kernels.arrays import BoolArray
 from batchdyn_kernels.cover.state import DELETED, Cover
 from batchdyn_kernels.primitives.lists import gather
@@ -28,7 +28,6 @@ def check_cover(instance: Instance, chosen: BoolArray, size: int, cost: float) -
 
 
 def check_bound(instance: Instance, bound: LowerBound) -> None:
-    check_maximal_matching(instance.store, instance.matching.match_of, instance.matches)
     instance.matching.verify()
     pins, payments = LivePins.of(instance.store), bound.dual.payments
     paid = np.bincount(pins.vertices, payments[pins.edges], len(instance.costs))

@@ -7,13 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.errors import InputError, InputTypeError
-from batchdyn._core.growth import grown
-from batchdyn._core.inputs import Flat, plain_repr, read_labels
-from batchdyn._core.labels import Labels
-from batchdyn._core.limits import MAX_COST
-from batchdyn._core.snapshot import Saved, Snapshot
-from batchdyn._core.vertices import VertexIndex
+from batchdyn._core import MAX_COST, InputError, InputTypeError, Labels
+from batchdyn._core.input import Flat, plain_repr, read_labels
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import VertexIndex, grown
 from batchdyn_kernels.arrays import Float64Array, Int64Array
 from batchdyn_kernels.primitives.semisort import first_occurrences
 from batchdyn_kernels.runtime.threads import Team
@@ -81,14 +78,10 @@ class Costs:
 
     def add(self, sets: Flat, values: Float64Array) -> Int64Array:
         """Return the codes of the sets that had no cost before."""
-        mark = self._labels.mark()
-        try:
+        with self._labels.tentatively():
             codes = self._labels.encode(*sets, add=True)
             known = self.of(codes)
             _refuse_second_costs(sets, codes, values, known)
-        except BaseException:
-            self._labels.roll_back(mark)
-            raise
         fresh = codes[np.isnan(known)]
         self._store(codes, values)
         return fresh
@@ -109,7 +102,7 @@ class Costs:
         numbers = np.flatnonzero(~np.isnan(self._values))
         return {"sets": self._index.decode(numbers), "values": self._values[numbers]}
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         sets = saved.array("sets", np.int64)
         saved.check(first_occurrences(sets, self._team.size).all(), "sets", "repeat")
         self._store(sets, saved.array("values", np.float64, len(sets), (0, MAX_COST)))

@@ -3,7 +3,7 @@
 import math
 import sys
 
-from batchdyn._core.snapshot import Saved, Snapshot
+from batchdyn._core.saving import Snapshot, SnapshotReader
 
 # Well above how far the ratio drifts between two scheduled passes.
 _JUMP = 1.5
@@ -34,7 +34,7 @@ class GapWatch:
         ratio = float(self._least_ratio) if self._least_ratio < math.inf else None
         return {"least_ratio": ratio, "next_grant": int(self._next_grant)}
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         if "least_ratio" in saved:
             self._least_ratio = saved.number("least_ratio", 0, sys.float_info.max)
         self._next_grant = saved.integer("next_grant")

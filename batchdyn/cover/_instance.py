@@ -1,21 +1,18 @@
 """The elements and their sets, with the maximal matching that certifies a cover."""
 
-from typing import NamedTuple, cast
+from functools import partial
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from batchdyn._core.growth import grown
-from batchdyn._core.hyperedge_input import Batch
-from batchdyn._core.hyperedge_store import HyperedgeStore
-from batchdyn._core.options import Seeds
-from batchdyn._core.snapshot import Saved, Snapshot, counters_of
+from batchdyn._core import Seeds
+from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
+from batchdyn._core.solver import Rebuild
+from batchdyn._core.store import HyperedgeStore, grown
 from batchdyn.cover._costs import Costs
 from batchdyn.matching._leveled.algorithm import Leveled
-from batchdyn.matching._undo import Undo
 from batchdyn_kernels.arrays import NO_INTEGERS, Float64Array, Int64Array
 from batchdyn_kernels.graph.incidence import count_pins
-from batchdyn_kernels.matching.claims import FREE
-from batchdyn_kernels.runtime.threads import Team
 
 
 class Step(NamedTuple):
@@ -31,19 +28,22 @@ class Step(NamedTuple):
 class Instance:
     """An element is the hyperedge of its sets, so a set is a vertex of the store."""
 
-    def __init__(self, team: Team, seeds: Seeds, given: Costs | None) -> None:
-        self.team, self.given = team, given
-        self.matching = Leveled(HyperedgeStore(team), seeds)
-        self.matches = self.matched_sets = self.updated_pins = 0
-        self._seeds = seeds
-        self._undo: Undo | None = None
-        self._start_on_store()
+    def __init__(self, store: HyperedgeStore, seeds: Seeds, given: Costs | None) -> None:
+        self.team, self.given, self.updated_pins = store.team, given, 0
+        self._new_matching = partial(Leveled, seeds=seeds)
+        self.adopt(self._new_matching(store))
 
-    def _start_on_store(self) -> None:
-        self.store = cast(HyperedgeStore, self.matching.store)
+    def adopt(self, matching: Any) -> None:
+        """Elements and sets get the numbers of its store."""
+        self.matching: Leveled = matching
+        self.store: HyperedgeStore = matching.store
         self.costs: Float64Array = np.empty(0)  # by set, with room for more
-        self.num_sets = 0
+        self.num_sets, self.matched_sets = 0, len(matching.matched_vertices())
         self._fit_sets()
+
+    @property
+    def matches(self) -> int:
+        return self.matching.size
 
     def _fit_sets(self) -> None:
         known, count = self.num_sets, self.store.vertices.count
@@ -85,84 +85,49 @@ class Instance:
         store, matches = self.store, self.matches
         return matches * max(-(-self.matched_sets // matches), -(-store.pins // store.table.live))
 
-    def apply(self, batch: Batch) -> Step:
-        store, matching, threads = self.store, self.matching, self.team.size
-        deleted = inserted = NO_INTEGERS
-        before, self._undo = store.pins, Undo(matching)
-        if len(batch.gone):
-            deleted = matching.remove(batch.gone)
-        kept = store.pins
-        if batch.new is not None:
-            inserted = store.insert(*batch.new)
-            matching.insert(inserted)
-            self._fit_sets()
-        self._undo.log = matching.finish_batch()
-        made, lost = (np.concatenate([NO_INTEGERS, *log]) for log in self._undo.log)
-        self.matches += len(made) - len(lost)
-        self.matched_sets += count_pins(store.graph, made, threads)
-        self.matched_sets -= count_pins(store.graph, lost, threads)
-        pins = before + store.pins - 2 * kept
-        self.updated_pins += pins
-        return Step(deleted, inserted, pins, made, lost)
+    def finish(self, deleted: Int64Array, inserted: Int64Array) -> Step:
+        """The matching has been told of these."""
+        self._fit_sets()
+        self.matching.finish()
+        made, lost = (np.concatenate([NO_INTEGERS, *log]) for log in self.matching.log or ())
 
-    def compact(self) -> None:
-        """Elements and sets get new numbers."""
-        assert self._undo
-        self._undo.before_compaction()
-        self.matching.compact()
-        self._start_on_store()
+        def pins(elements: Int64Array) -> int:
+            return count_pins(self.store.graph, elements, self.team.size)
 
-    def commit(self) -> None:
-        """The batch stands."""
-        undo, self._undo = self._undo, None
-        if undo:
-            undo.commit()
+        step = Step(deleted, inserted, pins(deleted) + pins(inserted), made, lost)
+        self.matched_sets += pins(made) - pins(lost)
+        self.updated_pins += step.pins
+        return step
 
-    def recover(self) -> None:
-        """Go back to the last commit. Elements and sets get new numbers."""
-        self._undo = undo = self._undo or Undo(self.matching)
-        undo.release()
-        vars(self).pop("matching", None)
-        self.matching = undo.rebuilt(lambda store: Leveled(store, self._seeds))
-        self._start_on_store()
-        self._count_matches()
-
-    def _count_matches(self) -> None:
-        self.matches, self.matched_sets = (
-            len(self.matching.matched_slots()),
-            len(self.matching_cover()),
-        )
+    def salvage(self) -> Rebuild:
+        rebuild = self.matching.salvage(self._new_matching)
+        del self.matching  # frees memory
+        return rebuild
 
     def snapshot(self) -> Snapshot:
         return {
-            "store": self.store.snapshot(),
             "matching": self.matching.snapshot(),
             "set_capacity": len(self.costs),
             "updated_pins": int(self.updated_pins),
         }
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         store = self.store
-        store.restore(saved.part("store"))
         self.matching.restore(saved.part("matching"))
         count = store.vertices.count
         self.costs = np.zeros(saved.integer("set_capacity", count, 2 * count))
         self._fit_sets()
-        self._count_matches()
+        self.matched_sets = len(self.matching.matched_vertices())
         self.updated_pins = saved.integer("updated_pins")
         if self.given is not None:
             codes = store.rows_of(store.table.live_slots()).values
             saved.check(not np.isnan(self.given.of(codes)).any(), "costs", "lack a set")
 
-    def matching_cover(self) -> Int64Array:
-        """The sets of the matched elements (Corollary 1.3)."""
-        return np.flatnonzero(self.matching.match_of != FREE)
-
 
 class Schedule:
     """Tells when the updates since the last pass over everything have paid for another."""
 
-    _COUNTERS = ("patience", "_churn", "_extent")
+    _COUNTERS: ClassVar = {"patience": "patience", "churn": "_churn", "extent": "_extent"}
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
@@ -178,5 +143,5 @@ class Schedule:
     def snapshot(self) -> Snapshot:
         return counters_of(self, self._COUNTERS)
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         saved.set_counters(self, self._COUNTERS)

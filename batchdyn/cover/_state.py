@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from batchdyn._core.growth import GENEROUS_GROWTH, grown
-from batchdyn._core.list_store import ListStore
-from batchdyn._core.snapshot import Saved, Snapshot, counters_of
+from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
+from batchdyn._core.store import GENEROUS_GROWTH, GrowingLists, grown
 from batchdyn.cover._instance import Instance, Step
 from batchdyn_kernels.arrays import NO_INTEGERS, Int64Array
 from batchdyn_kernels.cover import elements
@@ -12,6 +11,8 @@ from batchdyn_kernels.cover.greedy import Offers, cover_greedily
 from batchdyn_kernels.cover.state import DELETED, HOLDERS, Cover, prune, take_changes
 from batchdyn_kernels.cover.swaps import swap_weak_sets
 from batchdyn_kernels.primitives.worklist import new_worklist
+
+_COUNTERS = {"work": "work", "swaps": "swaps"}
 
 
 class State:
@@ -22,7 +23,7 @@ class State:
         self.clear()
 
     def clear(self) -> None:
-        self._members = ListStore(self._team)
+        self._members = GrowingLists(self._team)
         self._elements = 0
         self._reported = np.zeros(0, np.bool_)
         self._offers = Offers(np.zeros(0, np.int32), np.zeros(0))
@@ -105,10 +106,10 @@ class State:
         return {
             "chosen": np.flatnonzero(self.cover.chosen).astype(np.int32),
             "weak": weak[1 : 1 + weak[0]].copy(),
-            **counters_of(self, ("work", "swaps")),
+            **counters_of(self, _COUNTERS),
         }
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         """The lists hold every slot in order, and the counts follow from the chosen sets."""
         table, sets = self._instance.store.table, self._instance.num_sets
         self.list_members(np.arange(table.used))
@@ -119,4 +120,4 @@ class State:
         saved.check((np.bincount(weak) <= 1).all(), "weak", "repeat")
         cover.weak.items[: 1 + len(weak)] = np.append(len(weak), weak)
         cover.weak.is_listed[weak] = True
-        saved.set_counters(self, ("work", "swaps"))
+        saved.set_counters(self, _COUNTERS)

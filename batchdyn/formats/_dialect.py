@@ -4,16 +4,15 @@ import re
 from itertools import pairwise
 from statistics import mode
 
-from batchdyn._core.errors import InputError
-from batchdyn.formats._columns import (
+from batchdyn._core import InputError
+from batchdyn.formats._graphs.columns import (
     looks_like_header,
     named_titles,
     operation_column_in,
     titled_ends,
 )
 from batchdyn.formats._input_file import Hints
-from batchdyn.formats._table import Row, head_of, is_numeric
-from batchdyn.formats._text import TextSource
+from batchdyn.formats._text import Row, TextSource, head_of, is_numeric
 from batchdyn_kernels.formats.fields import SPACE
 
 # In order of preference where several fit equally well.

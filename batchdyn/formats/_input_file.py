@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from batchdyn._core.errors import InputError
-from batchdyn._core.updates import Updates
+from batchdyn._core import InputError, Updates
 from batchdyn.formats._text import TextSource
 from batchdyn_kernels.arrays import Array
 

@@ -2,14 +2,11 @@
 
 import re
 
-from batchdyn._core.errors import InputError
-from batchdyn._core.updates import Updates
-from batchdyn.formats._dimacs import PROBLEM_LINE, ProblemGraph
-from batchdyn.formats._hypergraph_file import HypergraphFile
+from batchdyn._core import InputError, Updates
+from batchdyn.formats._graphs.dimacs import PROBLEM_LINE, ProblemGraph
+from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import Hints, InputFile
-from batchdyn.formats._numbers import Numbers
-from batchdyn.formats._table import Table
-from batchdyn.formats._text import TextSource
+from batchdyn.formats._text import Numbers, Table, TextSource
 
 _COMMENT = re.compile(rb"^[ \t]*+c(?![^\s,;])", re.MULTILINE)
 _PROBLEM = re.compile(rb"^[ \t]*+p[ \t,;]+[A-Za-z]+[ \t,;]+(?=\d+[ \t,;]+\d)", re.MULTILINE)

@@ -7,15 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.errors import InputError
-from batchdyn._core.labels import exact_limit
-from batchdyn._core.updates import INSERT, Updates
-from batchdyn.formats._columns import NO_OPERATION, OPERATIONS, choose_columns
-from batchdyn.formats._hypergraph_file import HypergraphFile
+from batchdyn._core import INSERT, InputError, Updates, exact_limit
+from batchdyn.formats._graphs.columns import NO_OPERATION, OPERATIONS, choose_columns
+from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import Hints, InputFile
-from batchdyn.formats._table import Names, Row
-from batchdyn.formats._text import TextSource
-from batchdyn.formats._times import NO_TIME, as_time
+from batchdyn.formats._text import NO_TIME, Names, Row, TextSource, as_time
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 from batchdyn_kernels.graph.rows import Rows
 

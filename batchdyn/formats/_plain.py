@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.errors import InputError
-from batchdyn.formats import _seq
-from batchdyn.formats._columns import looks_like_header, operation_column_in
-from batchdyn.formats._cover_seq import fits_cover_sequence, has_cover_header
+from batchdyn._core import InputError
+from batchdyn.formats._graphs import seq
+from batchdyn.formats._graphs.columns import looks_like_header, operation_column_in
+from batchdyn.formats._hypergraphs.cover_seq import fits_cover_sequence, has_cover_header
 from batchdyn.formats._input_file import Hints
-from batchdyn.formats._table import Table
-from batchdyn.formats._text import TextSource
+from batchdyn.formats._text import Table, TextSource
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.formats.numbers import INTEGER, NUMBER, TEXT
 
@@ -33,12 +32,12 @@ def _update_format(source: TextSource, rows: list[list[Any]]) -> str | None:
     if fitting == len(rows) > 1 and set(map(len, rows)) not in ({2}, {3}):
         doubt = "its rows may be `operation element sets...` or hyperedges"
         raise _either(source, doubt, "cover-seq", "hyperedges")
-    fitting = sum(map(_seq.fits_sequence, rows))
-    is_marked = _seq.has_sequence_header(source) or ".seq" in source.name.lower()[-8:]
+    fitting = sum(map(seq.fits_sequence, rows))
+    is_marked = seq.has_sequence_header(source) or ".seq" in source.name.lower()[-8:]
     if is_marked and 2 * fitting >= len(rows):
         return "seq"
     if (is_marked and fitting) or (
-        fitting == len(rows) > 0 and _seq.deletes_only_what_it_inserted(rows)
+        fitting == len(rows) > 0 and seq.deletes_only_what_it_inserted(rows)
     ):
         raise _either(source, "its rows may be `operation u v` or `u v weight`", "seq", "edgelist")
     return None

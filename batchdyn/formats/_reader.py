@@ -6,25 +6,22 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, Self
 
-from batchdyn._core.errors import InputError, InputTypeError
-from batchdyn._core.options import choose, integer
-from batchdyn.formats import _konect, _mtx
-from batchdyn.formats._counted import LAYOUTS, read_if_counted
-from batchdyn.formats._cover_seq import read_cover_sequence
+from batchdyn._core import InputError, InputTypeError, choose, integer
 from batchdyn.formats._dialect import find_delimiter, skip_titles
-from batchdyn.formats._dimacs import PROBLEM_LINE, Dimacs, is_dimacs
-from batchdyn.formats._edgelist import EdgeList
-from batchdyn.formats._hif import read_hif
-from batchdyn.formats._hyperedges import read_hyperedges
+from batchdyn.formats._graphs import konect, mtx
+from batchdyn.formats._graphs.dimacs import PROBLEM_LINE, Dimacs, is_dimacs
+from batchdyn.formats._graphs.edgelist import EdgeList
+from batchdyn.formats._graphs.metis import read_if_metis, read_metis
+from batchdyn.formats._graphs.seq import Sequence
+from batchdyn.formats._hypergraphs.counted import LAYOUTS, read_if_counted
+from batchdyn.formats._hypergraphs.cover_seq import read_cover_sequence
+from batchdyn.formats._hypergraphs.hif import read_hif
+from batchdyn.formats._hypergraphs.hyperedges import read_hyperedges
 from batchdyn.formats._input_file import Hints, InputFile
-from batchdyn.formats._metis import read_if_metis, read_metis
-from batchdyn.formats._numbers import Numbers
 from batchdyn.formats._pace import read_pace
 from batchdyn.formats._parquet import read_parquet
 from batchdyn.formats._plain import plain_format
-from batchdyn.formats._seq import Sequence
-from batchdyn.formats._table import head_of
-from batchdyn.formats._text import TextSource
+from batchdyn.formats._text import Numbers, TextSource, head_of
 
 
 def _read_layout(name: str, source: TextSource, delimiter: int, hints: Hints) -> InputFile:
@@ -34,9 +31,9 @@ def _read_layout(name: str, source: TextSource, delimiter: int, hints: Hints) ->
 FORMATS: dict[str, Callable[[TextSource, int, Hints], InputFile]] = {
     "edgelist": EdgeList,
     "seq": Sequence,
-    "konect": _konect.Konect,
+    "konect": konect.Konect,
     "metis": read_metis,
-    "mtx": _mtx.MatrixMarket,
+    "mtx": mtx.MatrixMarket,
     "dimacs": Dimacs,
     "pace": read_pace,
     "parquet": read_parquet,
@@ -71,9 +68,9 @@ def _marked_format(source: TextSource) -> str | None:
             )
     if _JSON.match(source.head) or b'"incidences":' in source.head:
         return "hif"
-    if _mtx.BANNER.match(source.head):
+    if mtx.BANNER.match(source.head):
         return "mtx"
-    if _konect.HEADER.match(source.head):
+    if konect.HEADER.match(source.head):
         return "konect"
     if PROBLEM_LINE.match(source.head):
         return "dimacs" if is_dimacs(source) else "pace"

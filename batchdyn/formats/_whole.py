@@ -8,11 +8,9 @@ from typing import IO, Any
 
 import numpy as np
 
-from batchdyn._core.errors import InputTypeError
-from batchdyn._core.pair_store import pair_keys
-from batchdyn._core.ragged import Ragged
-from batchdyn._core.updates import INSERT, NO_UPDATES, Updates
-from batchdyn.formats._hypergraph_file import HypergraphFile
+from batchdyn._core import INSERT, NO_UPDATES, InputTypeError, Ragged, Updates
+from batchdyn._core.store import pair_keys
+from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import Column, InputFile
 from batchdyn.formats._reader import Reading, open_input
 from batchdyn.formats._text import TextSource

@@ -1,25 +1,33 @@
-"""What a dynamic matching asks of its algorithm."""
+"""What all matching algorithms share: the log of a batch's matches, and what follows from it."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.snapshot import Saved, Snapshot
-from batchdyn_kernels.arrays import Int8Array, Int32Array, Int64Array
+import numpy as np
+
+from batchdyn._core import Changes
+from batchdyn._core.input import Batch, Input
+from batchdyn._core.solver import Algorithm, Rebuild
+from batchdyn._core.store import EdgeStore, Renumbering
+from batchdyn.matching._checks import check_maximal_matching
+from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int32Array, Int64Array
+from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.matching.leveled.matches import matched_edges
+from batchdyn_kernels.matching.net_effect import net_effect
+from batchdyn_kernels.primitives.elementwise import take_into
+from batchdyn_kernels.primitives.hash_table import ABSENT
 
 # The slots of the matches that were made, and of those that were lost. One may be in both.
 Log = tuple[list[Int64Array], list[Int64Array]]
 
 
-class Algorithm(ABC):
-    """A batch is perhaps a `remove`, perhaps an `insert`, and then `finish_batch`."""
-
+class Matching(Algorithm):
+    SECTION = "matching"
     is_maximum = False
-
-    @property
-    @abstractmethod
-    def store(self) -> EdgeStore: ...
+    size = 0
+    log: Log | None = None  # of a batch that is finished, until it is committed
 
     @property
     @abstractmethod
@@ -29,54 +37,85 @@ class Algorithm(ABC):
     def matched_slots(self) -> Int64Array:
         return matched_edges(self.store.graph, self.match_of, self.store.team.size)
 
-    def remove(self, edges: Int64Array) -> Int64Array:
-        """Have the store delete edges, given in its terms, and repair. Return their slots."""
-        slots, tags = self.store.delete(edges)
-        self.delete(slots, tags)
-        return slots
+    def matched_vertices(self) -> Int64Array:
+        return np.flatnonzero(self.match_of != FREE)
 
-    @abstractmethod
-    def delete(self, edges: Int64Array, tags: Int8Array) -> None:
-        """The store has deleted these edges, which had these tags."""
+    def matches_at(self, vertices: Int64Array) -> tuple[Int64Array, BoolArray]:
+        """The matched edges at those vertices that have one, and which those are."""
+        is_matched = vertices != ABSENT
+        is_matched[is_matched] = self.match_of[vertices[is_matched]] != FREE
+        return self.match_of[vertices[is_matched]].astype(np.int64), is_matched
 
-    @abstractmethod
-    def insert(self, edges: Int64Array) -> None:
-        """The store has inserted these edges."""
+    def begin(self, batch: Batch) -> None:
+        self._revivals = self.store.table.revivals
 
     @property
-    def may_have_undone(self) -> bool:
+    def _may_have_unmatched(self) -> bool:
         """Whether this batch may have taken an edge that is still present out of the matching."""
         return True
 
     @abstractmethod
-    def finish_batch(self) -> Log: ...
+    def _take_log(self) -> Log:
+        """Do what has waited for the whole batch, and hand its log over."""
 
-    @property
-    def is_wasteful(self) -> bool:
-        """Whether `compact` would win enough back to pay for itself."""
-        return self.store.is_wasteful
+    def finish(self) -> None:
+        self._may_cancel = self._may_have_unmatched or self.store.table.revivals > self._revivals
+        made, lost = self.log = self._take_log()
+        self.size += sum(map(len, made)) - sum(map(len, lost))
+
+    def report(self, labels: Input, ignored: int) -> Changes:
+        """Keys cancel, not slots: an edge that is deleted and inserted again has a new slot."""
+        (made, lost), threads = self.log or ([], []), self.store.team.size
+        added, start = sum(map(len, made)), 0
+        keys = np.empty(added + sum(map(len, lost)), np.int64)
+        for slots in filter(len, made + lost):
+            take_into(self.store.table.arrays.keys, slots, keys[start:], threads)
+            start += len(slots)
+        if self._may_cancel and 0 < added < len(keys):
+            net = net_effect(keys, added, threads)
+            # It reorders, and `_may_cancel` depends on the table's size, which a copy forgets.
+            keys, added = net if len(net[0]) < len(keys) else (keys, added)
+        edges = labels.labelled_edges(self.store, keys)
+        return Changes(edges[:added], edges[added:], ignored)
+
+    def commit(self) -> None:
+        self.log = None
 
     @abstractmethod
-    def compact(self) -> None:
-        """Move to a new store. Its edges keep their order, and its vertices may get new numbers."""
-
-    @abstractmethod
-    def stats(self) -> dict[str, Any]: ...
-
-    @abstractmethod
-    def salvage(self) -> tuple[Int64Array, Log]:
+    def _remains(self) -> tuple[Int64Array, Log]:
         """After a batch has failed: as best it knows, the matched slots and the log up to them."""
 
-    @abstractmethod
-    def snapshot(self) -> Snapshot: ...
+    def salvage(self, make: Callable[[EdgeStore], Any]) -> Rebuild:
+        matched, log = self._remains()
+        return partial(_rebuilt, make, matched, self.log or log)
 
-    @abstractmethod
-    def restore(self, saved: Saved) -> None:
-        """It is new, and its store has just been restored. `verify` checks what this does not."""
-
-    def catch_up(self) -> None:  # noqa: B027
-        """Do any work that it has put off, before `verify`."""
-
-    @abstractmethod
     def verify(self) -> None:
-        """Check its own invariants. The matching is known to be maximal."""
+        check_maximal_matching(self.store, self.match_of, self.size)
+
+    def describe(self, kind: str, name: str) -> str:
+        return (
+            f"<{kind} ({name}): a {'maximum' if self.is_maximum else 'maximal'} matching"
+            f" of {self.size:,} among {self.num_edges:,} edges>"
+        )
+
+
+def _rebuilt(make: Any, matched: Int64Array, log: Log, renumbering: Renumbering) -> Matching:
+    """The former matches are inserted first, so most algorithms arrive at just those."""
+
+    def among_old(slots: Int64Array) -> Int64Array:
+        return slots[(slots >= 0) & (slots < renumbering.slots)]
+
+    counts = np.zeros(renumbering.slots, np.int32)
+    counts[among_old(matched)] = 1
+    for sign, part in zip((-1, 1), log, strict=True):
+        for slots in part:
+            counts[among_old(slots)] += sign
+    was_matched, store = counts[renumbering.live] > 0, renumbering.store
+    store.table.arrays.tags[: len(was_matched)] = 0
+    algorithm = make(store)
+    for flags in (was_matched, ~was_matched):
+        algorithm.begin(Batch(NO_INTEGERS, None, 0))
+        algorithm.insert(np.flatnonzero(flags))
+        algorithm.finish()
+        algorithm.commit()
+    return algorithm

@@ -4,10 +4,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.options import MOST_EFFORT, Seeds, integer
-from batchdyn._core.snapshot import Saved, Snapshot, counters_of
-from batchdyn._core.vertex_fields import Field
+from batchdyn._core import MOST_EFFORT, Seeds, integer
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import EdgeStore, Field
 from batchdyn.matching._algorithm import Log
 from batchdyn.matching._by_mates import ByMates
 from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int64Array
@@ -39,7 +38,7 @@ class Augmenting(ByMates):
         "nodes": Field(NODE),
         "is_marked": Field(np.bool_),
     }
-    COUNTERS = ("_paths", "_cursor")
+    COUNTERS: ClassVar = {"paths": "_paths", "cursor": "_cursor"}
 
     def __init__(self, store: EdgeStore, seeds: Seeds, effort: int = EFFORT) -> None:
         self._effort = integer(effort, "effort", 0, MOST_EFFORT)
@@ -58,7 +57,7 @@ class Augmenting(ByMates):
         self._inserted = edges
         self._updates += len(edges)
 
-    def finish_batch(self) -> Log:
+    def _take_log(self) -> Log:
         graph, mates, threads = self._graph, self._mates, self._team.size
         left_free = match_inserted(graph, mates, self._inserted, threads)
         match_freed(graph, mates, self._freed, threads)
@@ -66,12 +65,12 @@ class Augmenting(ByMates):
             self._spend(self._effort * (self._updates + _FREE_UPDATES), left_free)
         self._freed = self._inserted = NO_INTEGERS
         self._updates = 0
-        return super().finish_batch()
+        return super()._take_log()
 
     def _spend(self, earned: int, left_free: Int64Array) -> None:
         """Search from the updates, and save most of the budget for a sweep from others too."""
         self._saved += earned
-        if self._saved < min(self._store.table.live // _EDGES_PER_SWEEP_READ, _MOST_SAVED):
+        if self._saved < min(self.store.num_edges // _EDGES_PER_SWEEP_READ, _MOST_SAVED):
             budget = earned // _LOCAL_SHARE
             self._saved -= self._augment(self._touched(left_free, budget), budget)[0]
             return
@@ -93,7 +92,7 @@ class Augmenting(ByMates):
 
     def _next_in_turn(self, budget: int) -> tuple[Int64Array, bool]:
         """As many free vertices as the budget served last time, and whether those are all."""
-        count, threads = self._store.vertices.count, self._team.size
+        count, threads = self.store.vertices.count, self._team.size
         start, span = self._cursor % count, min(_PASSED_PER_READ * budget, count)
         found = np.concatenate(
             [
@@ -140,8 +139,8 @@ class Augmenting(ByMates):
         return super().stats() | {"augmenting_paths": self._paths}
 
     def snapshot(self) -> Snapshot:
-        return super().snapshot() | counters_of(self, ("_saved", "_work_per_root"))
+        return super().snapshot() | {"saved": self._saved, "work_per_root": self._work_per_root}
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         super().restore(saved)
         self._saved, self._work_per_root = saved.signed("saved"), saved.integer("work_per_root", 1)

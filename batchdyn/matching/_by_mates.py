@@ -1,20 +1,17 @@
-"""The ground for graph algorithms that keep each vertex's mate and neighbours."""
+"""The graph algorithms that keep each vertex's mate and neighbours."""
 
-from abc import abstractmethod
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from batchdyn._core.adjacency_store import AdjacencyStore
-from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.entries import Entries, pins_of
-from batchdyn._core.errors import require
-from batchdyn._core.options import Seeds
-from batchdyn._core.snapshot import Saved, Snapshot
-from batchdyn._core.vertex_fields import Field, Renumbering
+from batchdyn._core import Seeds, require
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.solver import one_by_one
+from batchdyn._core.store import EdgeStore, Entries, Field, GrowingAdjacency, Renumbering, pins_of
 from batchdyn.matching._algorithm import Log
-from batchdyn.matching._plain import PlainAlgorithm
-from batchdyn_kernels.arrays import Int64Array
+from batchdyn.matching._plain import PlainMatching
+from batchdyn_kernels.arrays import Int8Array, Int64Array
 from batchdyn_kernels.graph.adjacency import NEIGHBOUR, relink_all, relink_pins
 from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.matching.mates import NOBODY, TALLY, Mates, report
@@ -24,59 +21,76 @@ from batchdyn_kernels.primitives.worklist import new_worklist
 ANY_INDEX = 0, (1 << 31) - 1
 
 
-class ByMates(PlainAlgorithm):
+class ByMates(PlainMatching):
+    """Unless it overrides `delete` and `_insert`, it takes one update at a time, by its kernels."""
+
+    KERNELS: ModuleType  # has `insert` and `delete`, which take `(graph, mates, *_state(), edges)`
     ENTRY = NEIGHBOUR
+    PIECE: int | None = None  # updates in a call, if each can take long
+    REPLAYS = False  # whether its lists are restored by inserting the edges, which changes no match
 
     def __init__(self, store: EdgeStore, seeds: Seeds) -> None:
         self._tally = np.zeros(1, TALLY)
         self._tally["draws"] = seeds.draw()
         super().__init__(store, seeds)
 
-    def _all_fields(self) -> dict[str, Field]:
+    def _own_fields(self) -> dict[str, Field]:
         return {"mates": Field(np.int32, NOBODY, is_kept=True), **self.FIELDS}
 
     def _reset(self) -> None:
-        self._adjacency = AdjacencyStore(self._team, self.ENTRY)
+        self._adjacency = GrowingAdjacency(self._team, self.ENTRY)
         self._graph = self._adjacency.arrays
         self._mates = Mates(self._by_vertex["mates"], new_worklist(0), self._tally)
 
     def _assemble(self) -> None:
-        touched = new_worklist(self._capacity, self._mates.touched)
+        touched = new_worklist(self._by_vertex.capacity, self._mates.touched)
         self._mates = Mates(self._by_vertex["mates"], touched, self._tally)
         self._fit_edges()
 
     def _fit_edges(self) -> None:
-        table = self._store.table
-        self._adjacency.fit(self._store.graph.vertices, self._capacity, table.used, table.live)
+        self._adjacency.fit_store(self.store, self._by_vertex.capacity)
         self._graph = self._adjacency.arrays
 
-    @abstractmethod
-    def _insert(self, edges: Int64Array) -> None: ...
+    def _state(self) -> tuple[Any, ...]:
+        return ()
+
+    def _run(self, kernel: Any, edges: Int64Array, more: Any = None) -> None:
+        state = self._graph, self._mates, *self._state()
+        one_by_one(kernel, state, edges, more, self.PIECE)
+
+    def delete(self, edges: Int64Array, tags: Int8Array) -> None:
+        self._run(self.KERNELS.delete, edges)
+
+    def _insert(self, edges: Int64Array) -> None:
+        self._run(self.KERNELS.insert, edges)
 
     def insert(self, edges: Int64Array) -> None:
         self._fit_vertices()
         self._fit_edges()
         self._insert(edges)
 
-    def finish_batch(self) -> Log:
-        table, match_of = self._store.table.arrays, self._by_vertex["match_of"]
+    def _take_log(self) -> Log:
+        table, match_of = self.store.table.arrays, self._by_vertex["match_of"]
         made, lost = report(table, self._graph.ends, self._mates, match_of, self._team.size)
         return [made], [lost]
 
-    def _restore(self, renumbering: Renumbering) -> None:
+    def _derive(self, renumbering: Renumbering) -> None:
         mates = self._mates.of
         matched = np.flatnonzero(mates != NOBODY)
         mates[matched] = renumbering.vertices[mates[matched]]
         self._link_again(np.arange(len(renumbering.live)))
 
     def _link_again(self, edges: Int64Array) -> None:
-        relink_all(self._graph, edges, True, self._team.size)
+        if self.REPLAYS:
+            self._run(self.KERNELS.insert, edges)
+        else:
+            relink_all(self._graph, edges, True, self._team.size)
 
     def stats(self) -> dict[str, Any]:
         return super().stats() | {"work": self._tally["work"].item()}
 
     def _live_pins(self) -> Int64Array:
-        return pins_of(self._store.table.live_slots())
+        return pins_of(self.store.live_slots())
 
     def _mates_by_matches(self) -> Int64Array:
         matched, ends = np.flatnonzero(self.match_of != FREE), self._graph.ends
@@ -91,13 +105,13 @@ class ByMates(PlainAlgorithm):
     def _snapshot_neighbours(self) -> Snapshot:
         return {"pins": Entries(self._graph).records["pin"].copy()}
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         super().restore(saved)
         self._restore_neighbours(saved)
         for name in ("work", "draws"):
             self._tally[name] = saved.part("tally").integer(name)
 
-    def _restore_neighbours(self, saved: Saved) -> None:
+    def _restore_neighbours(self, saved: SnapshotReader) -> None:
         """And the mates."""
         pins = saved.array("pins", np.uint32).astype(np.int64)
         saved.check(np.array_equal(np.sort(pins), self._live_pins()), "pins", "are not the edges'")
@@ -106,6 +120,7 @@ class ByMates(PlainAlgorithm):
         self._mates.of[: len(self.match_of)] = self._mates_by_matches()
 
     def verify(self) -> None:
+        super().verify()
         entries = Entries(self._graph)
         entries.check_pins(self._live_pins())
         mates = self._mates_by_matches()

@@ -4,8 +4,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.errors import require
+from batchdyn._core import require
+from batchdyn._core.store import EdgeStore
 from batchdyn_kernels.arrays import Array, BoolArray, Int32Array, Int64Array
 from batchdyn_kernels.graph.components import component_leaders
 from batchdyn_kernels.matching.claims import FREE

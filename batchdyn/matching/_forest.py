@@ -4,9 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.growth import zeros
-from batchdyn._core.vertex_fields import Field
+from batchdyn._core.store import EdgeStore, Field, zeros
 from batchdyn.matching._checks import check_maximum
 from batchdyn_kernels.arrays import Array
 from batchdyn_kernels.graph.adjacency import Adjacency

@@ -3,21 +3,20 @@
 from collections.abc import Hashable
 from typing import Any
 
-from batchdyn._core.answers import masked_where_missing, only_answer
-from batchdyn._core.changes import Changes
-from batchdyn._core.errors import InputError
-from batchdyn._core.hyperedge_input import HyperedgeInput, Terms
-from batchdyn._core.hyperedge_store import HyperedgeStore
-from batchdyn._core.inputs import Flat, one_label, read_labels
-from batchdyn._core.ragged import Ragged
-from batchdyn._core.snapshot import Saved, Snapshot
+from batchdyn._core import Changes, InputError, Ragged
+from batchdyn._core.input import Flat, HyperedgeInput, one_label, read_labels
+from batchdyn._core.solver import (
+    DynamicHypergraph,
+    figure,
+    masked_where_missing,
+    only_answer,
+    query,
+)
 from batchdyn.matching._catalogue import FOR_GRAPHS, FOR_HYPERGRAPHS
-from batchdyn.matching._dynamic import MatchingBase
-from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
-from batchdyn_kernels.primitives.hash_table import ABSENT
+from batchdyn_kernels.arrays import Array, BoolArray
 
 
-class DynamicHypergraphMatching(MatchingBase[HyperedgeStore]):
+class DynamicHypergraphMatching(DynamicHypergraph):
     """A maximal matching of a hypergraph that changes in batches. Each edge has an id.
 
     No two matched edges share a vertex, and every other edge meets one of them. If no edge has
@@ -53,64 +52,65 @@ class DynamicHypergraphMatching(MatchingBase[HyperedgeStore]):
                 f"{algorithm} is for graphs only; choose from {', '.join(FOR_HYPERGRAPHS)}"
             )
         super().__init__(
-            HyperedgeStore, FOR_HYPERGRAPHS, algorithm, seed, threads, strict, parameters
+            FOR_HYPERGRAPHS, HyperedgeInput, algorithm, seed, threads, strict, parameters
         )
-        self._input = HyperedgeInput(Terms(), self._vertex_labels, strict)
 
     def insert(self, ids: Any, edges: Any = None) -> Changes:
         """Insert a batch of edges: ids and each one's vertices, or one mapping between them."""
-        return self.update(insert=self._input.as_insertions(ids, edges))
+        return self._insert(ids, edges)
 
     def delete(self, ids: Any) -> Changes:
         """Delete a batch of edges."""
         return self.update(delete=ids)
 
-    def update(self, delete: Any = None, insert: Any = None) -> Changes:
-        """Delete some ids and then insert `(ids, edges)`, as one batch: all of it, or nothing."""
-        raw = self._input.read(delete, insert)
-        with self._guard.lock, self._guard:
-            return self._apply(*self._input.check(self._store, raw))
+    @property
+    @figure
+    def num_edges(self) -> int:
+        """The number of edges that are present."""
+        return self._algorithm.num_edges
 
-    def _describe(self, keys: Int64Array) -> Array:
-        return self._input.id_labels.decode(keys)
+    @property
+    @figure
+    def size(self) -> int:
+        """The number of matched edges. The matching is maximal, but see `is_maximum`."""
+        return self._algorithm.size
 
-    def _forget_unused_labels(self) -> None:
-        super()._forget_unused_labels()
-        self._input.forget_unused_ids(self._store)
+    @property
+    @figure
+    def is_maximum(self) -> bool:
+        """Whether the algorithm guarantees that no matching is larger."""
+        return self._algorithm.is_maximum
 
-    def _snapshot(self) -> Snapshot:
-        return super()._snapshot() | {"id_labels": self._input.id_labels.snapshot()}
+    @query
+    def vertex_cover(self) -> Array:
+        """The matched vertices: they meet every edge, with at most r times the fewest that do."""
+        return self._labelled(self._algorithm.matched_vertices())
 
-    def _restore(self, saved: Saved) -> None:
-        super()._restore(saved)
-        self._input.restore_ids(saved.part("id_labels"), self._store)
+    @figure
+    def __repr__(self) -> str:
+        return self._algorithm.describe(type(self).__name__, self._name)
 
+    @query
     def matching(self) -> Array:
         """The ids of the matched edges."""
-        return self._matching()
+        return self._edges_in(self._algorithm.matched_slots())
 
     def ids(self) -> Array:
         """The ids of the edges that are present, oldest first."""
-        with self._guard.lock, self._guard:
-            return self._input.live_ids(self._store)
+        return self._ids()
 
     def edges(self, ids: Any = None) -> Ragged:
         """The vertices of these edges, or of all in the order of `ids()`."""
-        wanted = None if ids is None else read_labels(ids, "ids")
-        with self._guard.lock, self._guard:
-            return self._input.rows(self._store, wanted)
+        return self._rows(ids, "ids")
 
     def has_edges(self, ids: Any) -> BoolArray:
         """Whether each id is present."""
-        wanted = read_labels(ids, "ids")
-        with self._guard.lock, self._guard:
-            return self._input.find(self._store, wanted) != ABSENT
+        return self._has(ids, "ids")
 
+    @query
     def _matched_ids(self, vertices: Flat) -> tuple[Array, BoolArray]:
-        with self._guard.lock, self._guard:
-            _, slots = self._matches_at(vertices)
-            is_matched = slots != ABSENT
-            return self._describe(self._store.keys_of(slots[is_matched])), is_matched
+        slots, is_matched = self._algorithm.matches_at(self._numbers(vertices))
+        return self._edges_in(slots), is_matched
 
     def matched_edge(self, vertex: Hashable) -> Any:
         """The id of the matched edge that holds the vertex, or `None` if it is free or unknown."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from batchdyn._core.entries import Entries
-from batchdyn._core.snapshot import Saved, Snapshot
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import Entries
 from batchdyn.matching._algorithm import Log
 from batchdyn.matching._by_mates import ByMates
 from batchdyn.matching._forest import FOREST_FIELDS, check_proof, forest_on, search_to_end
@@ -34,17 +34,17 @@ class Maximum(ByMates):
         relink_all(self._graph, edges, True, self._team.size)
         self._inserted = edges
 
-    def finish_batch(self) -> Log:
+    def _take_log(self) -> Log:
         state = self._graph, self._mates, self._forest
         maximum.note_deletions(*state, self._deleted)
         maximum.note_insertions(*state, self._inserted)
         self._deleted = self._inserted = NO_INTEGERS
         self._parked = search_to_end(*state, self._parked)
-        return super().finish_batch()
+        return super()._take_log()
 
     def _link_again(self, edges: Int64Array) -> None:
         super()._link_again(edges)
-        maximum.queue_free_vertices(self._mates, self._forest, self._store.vertices.count)
+        maximum.queue_free_vertices(self._mates, self._forest, self.store.vertices.count)
         self._parked = search_to_end(self._graph, self._mates, self._forest)
 
     def snapshot(self) -> Snapshot:
@@ -54,16 +54,18 @@ class Maximum(ByMates):
             "parked": int(self._parked),
         }
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         super().restore(saved)
-        count = self._store.vertices.count
+        count = self.store.vertices.count
         steps = saved.indices("steps", count)
         saved.check(len(steps) % 2 == 0, "steps", "has the wrong length")
-        slots = self._store.table.find(encode_pairs(steps, count, self._team.size)[0])
+        slots = self.store.table.find(encode_pairs(steps, count, self._team.size)[0])
         are_edges = ((slots != ABSENT) | (steps[::2] == steps[1::2])).all()
         saved.check(are_edges and take_steps(self._forest, self._mates, steps), "steps", "fail")
-        self._forest.nodes["was_passed"] = saved.array("was_passed", np.bool_, self._capacity)
+        self._forest.nodes["was_passed"] = saved.array(
+            "was_passed", np.bool_, self._by_vertex.capacity
+        )
         self._parked = saved.integer("parked", NOBODY, count - 1)
 
     def _check_invariants(self, entries: Entries) -> None:
-        check_proof(self._store, self._mates, self._forest)
+        check_proof(self.store, self._mates, self._forest)

@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.errors import InputError
-from batchdyn._core.inputs import Flat, FlatRows, read_either_kind, read_integers
-from batchdyn._core.labels import Labels
-from batchdyn._core.options import Seeds, team_of
-from batchdyn._core.vertices import VertexIndex
+from batchdyn._core import InputError, Labels, Seeds, team_of
+from batchdyn._core.input import Flat, FlatRows, read_either_kind, read_integers
+from batchdyn._core.store import VertexIndex
 from batchdyn_kernels.arrays import Array, BoolArray, Int32Array, Int64Array
 from batchdyn_kernels.graph.incidence import Incidence, store_vertices
 from batchdyn_kernels.graph.pairs import NO_EDGE, decode_pairs, encode_pairs

@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.adjacency_store import AdjacencyStore
-from batchdyn._core.inputs import read_pairs
-from batchdyn._core.labels import Labels
-from batchdyn._core.options import team_of
-from batchdyn._core.vertices import VertexIndex
+from batchdyn._core import Labels, team_of
+from batchdyn._core.input import read_pairs
+from batchdyn._core.store import GrowingAdjacency, VertexIndex
 from batchdyn.matching._forest import make_maximum, unrecorded_mates
 from batchdyn.matching._static import check_count
 from batchdyn_kernels.arrays import Array
@@ -37,7 +35,7 @@ def maximum_matching(edges: Any, *, threads: int | None = None) -> Array:
         codes, index = labels.encode(*given, add=True), VertexIndex(team)
         keys, valid = encode_pairs(index.add(codes, len(codes)), index.count, size)
         keys = keys[keys != NO_EDGE] if valid < len(keys) else keys
-        adjacency = AdjacencyStore(team)
+        adjacency = GrowingAdjacency(team)
         adjacency.fit(keys.view(np.int32), index.count, valid, valid)
         graph, mates = adjacency.arrays, unrecorded_mates(np.full(index.count, NOBODY, np.int32))
         relink_all(graph, np.arange(valid), True, size)

@@ -5,15 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from batchdyn._core.entries import Entries
-from batchdyn._core.errors import require
-from batchdyn._core.graph_algorithm import WithAdjacency
-from batchdyn._core.growth import generous, zeros
-from batchdyn._core.options import Seeds
-from batchdyn._core.pair_store import PairStore
-from batchdyn._core.snapshot import Saved, Snapshot
-from batchdyn._core.vertex_fields import Field, Renumbering
-from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int64Array
+from batchdyn._core import OrientationChanges, Seeds, require
+from batchdyn._core.input import Batch, Input
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.solver import GraphAlgorithm
+from batchdyn._core.store import Entries, Field, PairStore, Renumbering, generous, zeros
+from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.graph.adjacency import Adjacency
 from batchdyn_kernels.orientation import arcs, batches
 from batchdyn_kernels.orientation.arcs import SIDE, Arcs
@@ -33,7 +30,7 @@ def _keys(ends: Int64Array) -> Int64Array:
     return ends[::2] << 32 | ends[1::2]
 
 
-class Orientation(WithAdjacency):
+class Orientation(GraphAlgorithm):
     is_optimal = False
 
     def __init__(
@@ -44,18 +41,17 @@ class Orientation(WithAdjacency):
     def _reset(self) -> None:
         super()._reset()
         self._log = np.zeros(2, np.int32)
-        self._gone = self._new = NO_INTEGERS
 
     def _fit(self) -> None:
         super()._fit()
-        if (room := self._store.table.used + 2) > len(self._log):
+        if (room := self.store.table.used + 2) > len(self._log):
             log, count = zeros(generous(room), np.int32), 1 + self._log[0]
             log[:count] = self._log[:count]
             self._log = log
 
     @property
     def _arcs(self) -> Arcs:
-        return Arcs(self._store.table.arrays.tags, self._log, self._tally)
+        return Arcs(self.store.table.arrays.tags, self._log, self._tally)
 
     @property
     def out_lists(self) -> Adjacency:
@@ -69,37 +65,39 @@ class Orientation(WithAdjacency):
     def _insert(self, edges: Int64Array) -> None:
         """Each is tagged to leave the end that the caller named first."""
 
-    def apply(self, gone: Int64Array, new: Int64Array) -> tuple[int, int]:
-        store, threads = self._store, self._team.size
+    def begin(self, batch: Batch) -> None:
+        super().begin(batch)
         self._gone = self._new = NO_INTEGERS
-        self._revivals = store.table.revivals
-        if len(gone):
-            self._gone = arcs.tail_pins(*store.delete(gone), threads)
-            self._delete(self._gone)
-        if len(new):
-            self._new = self._store_as_given(new)
-            self._fit()
-            self._insert(self._new)
-        return len(self._gone), len(self._new)
+        self._given, table = batch.new, self.store.table
+        self._first_new, self._revivals = table.used, table.revivals
 
-    def _store_as_given(self, ends: Int64Array) -> Int64Array:
-        store, first = self._store, self._store.table.used
-        edges = store.insert(ends)
+    def delete(self, edges: Int64Array, tags: Int8Array) -> None:
+        self._gone = arcs.tail_pins(edges, tags, self._team.size)
+        self._delete(self._gone)
+
+    def insert(self, edges: Int64Array) -> None:
+        store, ends, first = self.store, self._given, self._first_new
         if 2 * (store.table.used - first) < len(ends):  # loops get no slot
             ends = ends.reshape(-1, 2).compress(ends[::2] != ends[1::2], axis=0).ravel()
         tags, codes = store.table.arrays.tags, store.vertices.codes
         arcs.orient_as_given(store.graph.vertices, tags, codes, edges, ends, first, self._team.size)
-        return edges
+        self._new, self._given = edges, None
+        self._fit()
+        self._insert(edges)
 
     def _are_among(self, keys: Int64Array, others: Int64Array) -> BoolArray:
         return ~first_occurrences(np.append(others, keys), self._team.size)[len(others) :]
 
-    def report(self) -> Report:
-        pins, came, flipped = arcs.report(self._arcs, self._gone, self._new, self._start.used)
-        ends = arcs.spell_out(self._store.graph.vertices, pins, self._team.size)
+    def report(self, labels: Input, ignored: int) -> OrientationChanges:
+        pins, came, flipped = arcs.report(self._arcs, self._gone, self._new, self._first_new)
+        ends = arcs.spell_out(self.store.graph.vertices, pins, self._team.size)
         report = Report(ends[: 2 * came], ends[2 * came :], flipped)
-        may_be_back = len(self._gone) and self._store.table.revivals > self._revivals
-        return self._net_of_returns(report) if may_be_back else report
+        if len(self._gone) and self.store.table.revivals > self._revivals:
+            report = self._net_of_returns(report)
+        added, removed = (
+            labels.labelled_vertices(self.store, each).reshape(-1, 2) for each in report[:2]
+        )
+        return OrientationChanges(added, removed, ignored, added[: report.flipped].copy())
 
     def _net_of_returns(self, report: Report) -> Report:
         """An edge that was deleted and inserted again is flipped, or has not changed."""
@@ -116,19 +114,20 @@ class Orientation(WithAdjacency):
             flipped + len(turned),
         )
 
-    def _commit(self) -> None:
+    def commit(self) -> None:
         arcs.commit(self._arcs)
+        super().commit()
 
     def tail_pins(self, edges: Int64Array) -> Int64Array:
-        tags = take(self._store.table.arrays.tags, edges, self._team.size)
+        tags = take(self.store.table.arrays.tags, edges, self._team.size)
         return arcs.tail_pins(edges, tags, self._team.size)
 
     def _follow(self, renumbering: Renumbering) -> None:
         """New numbers can swap an edge's sides."""
-        (live, numbers), old = renumbering, self._start.store
-        tags = self._store.table.arrays.tags[: len(live)]
+        live, numbers, old = renumbering.live, renumbering.vertices, renumbering.old
+        tags = self.store.table.arrays.tags[: len(live)]
         tails = numbers[old.graph.vertices[2 * live + (tags & SIDE)]]
-        tags[:] = tails != self._store.graph.vertices[: 2 * len(live) : 2]
+        tags[:] = tails != self.store.graph.vertices[: 2 * len(live) : 2]
 
     def _listed_order(self) -> Int64Array:
         return Entries(self._graph).pins >> 1
@@ -140,8 +139,8 @@ class Orientation(WithAdjacency):
     def snapshot(self) -> Snapshot:
         return super().snapshot() | {"arcs": self._listed_order().astype(np.int32)}
 
-    def _restore_lists(self, saved: Saved, live: Int64Array) -> None:
-        edges, tags = saved.array("arcs", np.int32).astype(np.int64), self._store.table.arrays.tags
+    def _restore_lists(self, saved: SnapshotReader, live: Int64Array) -> None:
+        edges, tags = saved.array("arcs", np.int32).astype(np.int64), self.store.table.arrays.tags
         saved.check(np.array_equal(np.sort(edges), live), "arcs", "are not the edges")
         require((tags[live] <= SIDE).all(), "a tag is no direction")
         self._derive(edges)
@@ -149,9 +148,11 @@ class Orientation(WithAdjacency):
     def stats(self) -> dict[str, Any]:
         return {"flips": self._tally["moves"].item(), **super().stats()}
 
-    def verify(self, live: Int64Array) -> None:
+    def verify(self) -> None:
+        live = self.store.live_slots()
+        self.store.check_table(live)
         entries = Entries(self._graph)
-        entries.check_pins(2 * live + self._store.table.arrays.tags[live])
+        entries.check_pins(2 * live + self.store.table.arrays.tags[live])
         require(entries.degrees.max(initial=0) == self.most, "the largest out-degree is miscounted")
         self._check_invariants(entries.degrees, live)
 

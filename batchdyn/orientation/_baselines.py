@@ -4,19 +4,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from batchdyn._core.errors import require
-from batchdyn._core.options import Seeds, integer, number
-from batchdyn._core.pair_store import PairStore
-from batchdyn._core.snapshot import Saved
-from batchdyn._core.vertex_fields import Field
-from batchdyn._core.vertices import MAX_VERTICES
+from batchdyn._core import Seeds, integer, number, require
+from batchdyn._core.saving import SnapshotReader
+from batchdyn._core.solver import one_by_one
+from batchdyn._core.store import MAX_VERTICES, Field, PairStore
 from batchdyn.orientation._algorithm import Orientation
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.orientation import brodal_fagerberg, k_flips, searches, sequential
 from batchdyn_kernels.primitives.worklist import new_worklist
 
-# Updates in one call, after which a second Ctrl-C is heard.
-_PIECE = 1 << 13
 _MOST_STEPS = 10**6
 
 
@@ -30,9 +26,8 @@ class _Sequential(Orientation):
         super().__init__(store, seeds, {"at_least": Field(np.int32)})
 
     def _run(self, kernel: Any, updates: Int64Array, *more: Any) -> None:
-        for start in range(0, len(updates), _PIECE):
-            piece = updates[start : start + _PIECE]
-            kernel(self._graph, self._arcs, self._by_vertex["at_least"], piece, *more)
+        state = self._graph, self._arcs, self._by_vertex["at_least"]
+        one_by_one(kernel, state, updates, lambda done: more)
 
     def _delete(self, pins: Int64Array) -> None:
         self._run(sequential.delete, pins)
@@ -130,18 +125,17 @@ class BrodalFagerberg(_Sequential):
         self._beta = number(beta, "beta", 1, 2)
         super().__init__(store, seeds)
         self._tally["bound"] = 1
-        self._mark_start()
 
     def _assemble(self) -> None:
-        self._waiting = new_worklist(self._capacity)
+        self._waiting = new_worklist(self._by_vertex.capacity)
 
     def _insert(self, edges: Int64Array) -> None:
         # Else a bound that a long stream has outgrown would take as long to be given up.
-        most = (self._tally["bound"].item() + 1) * self._store.table.live
+        most = (self._tally["bound"].item() + 1) * self.store.num_edges
         self._tally["credit"] = min(self._tally["credit"].item(), most)
         self._run(brodal_fagerberg.insert, edges, self._waiting, self._beta)
 
-    def _restore_lists(self, saved: Saved, live: Int64Array) -> None:
+    def _restore_lists(self, saved: SnapshotReader, live: Int64Array) -> None:
         super()._restore_lists(saved, live)
         saved.part("tally").integer("bound", max(self.most, 1), MAX_VERTICES)
 

@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.errors import BatchDynError
-from batchdyn._core.inputs import read_pairs
-from batchdyn._core.labels import Labels
-from batchdyn._core.options import Seeds, flag, number
-from batchdyn._core.pair_store import PairStore
+from batchdyn._core import BatchDynError, Labels, Seeds, flag, number
+from batchdyn._core.input import read_pairs
+from batchdyn._core.store import PairStore
 from batchdyn_kernels.arrays import Array, Float64Array
 from batchdyn_kernels.runtime.threads import Team
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.errors import InputError
-from batchdyn._core.inputs import for_kernels, read_integers, read_vector
+from batchdyn._core import InputError
+from batchdyn._core.input import for_kernels, read_integers, read_vector
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 
 

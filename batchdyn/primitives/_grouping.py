@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from batchdyn._core.options import team_of
+from batchdyn._core import team_of
 from batchdyn.primitives._arguments import as_words, read_items, read_keys, read_numbers
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.primitives import semisort as kernels

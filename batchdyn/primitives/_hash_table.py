@@ -1,17 +1,16 @@
 """The engine's hash table, as a dictionary that works by the batch."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from batchdyn._core.errors import InputError
-from batchdyn._core.growth import copy_into, grown
-from batchdyn._core.guard import Guard
-from batchdyn._core.inputs import read_integers
-from batchdyn._core.key_table import NO_DELETION, KeyTable
-from batchdyn._core.options import integer, team_of
+from batchdyn._core import InputError, integer, team_of
+from batchdyn._core.input import read_integers
+from batchdyn._core.solver import Transaction
+from batchdyn._core.store import NO_DELETION, KeyTable, copy_into, grown
 from batchdyn.primitives._arguments import read_items
 from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int64Array
 from batchdyn_kernels.primitives.elementwise import take
@@ -34,14 +33,12 @@ class HashTable:
 
     def __init__(self, *, threads: int | None = None) -> None:
         self._team = team_of(threads)
-        self._guard = Guard(self._team, self)
+        self._transaction = Transaction(self._team)
         self._table = KeyTable(self._team)
         self._values = NO_INTEGERS  # by slot
-        self._before = self._table, self._values, 0  # the latest batch, with the slots in use
 
     def __len__(self) -> int:
-        self._guard.recover()
-        return self._table.live
+        return self._read(lambda: self._table.live)
 
     def __contains__(self, key: int) -> bool:
         return bool(self.contains([key])[0])
@@ -49,50 +46,43 @@ class HashTable:
     @property
     def capacity(self) -> int:
         """The number of keys, present or deleted, for which it now has room."""
-        return self._table.capacity
+        return self._read(lambda: self._table.capacity)
 
     def insert(self, keys: ArrayLike, values: ArrayLike | None = None) -> int:
         """Set each key's value, by default 0; the last counts. Return how many keys are new."""
         codes = read_integers(keys, "keys")
         words = np.zeros_like(codes) if values is None else read_integers(values, "values")
         read_items(words, len(codes), "keys")
-        with self._batch():
-            before = self._table.live
-            if before:
-                self._table.delete(codes)
-            # Of equal keys the table keeps the first.
-            self._append(codes[::-1].copy(), words[::-1].copy())
-            return self._table.live - before
+        return self._transaction.write(self._batch, codes, words)
 
     def delete(self, keys: ArrayLike) -> int:
         """Delete those of the keys that are present, and return how many were."""
         codes = read_integers(keys, "keys")
-        with self._batch():
-            return len(self._table.delete(codes)[0])
+        return -self._transaction.write(self._batch, codes, None)
 
     def lookup(self, keys: ArrayLike, default: int = -1) -> Int64Array:
         """Each key's value, or `default`."""
         codes = read_integers(keys, "keys")
         if integer(default, "default", -(1 << 63)) >= 1 << 63:
             raise InputError(f"the default {default} does not fit in int64")
-        with self._guard.lock, self._guard:
-            if not len(self):
-                return np.full(len(codes), default, np.int64)
-            slots = self._table.find(codes)
-            values = take(self._values, np.maximum(slots, 0), self._team.size)
-            values[slots == ABSENT] = default
-            return values
+        return self._read(lambda: self._lookup(codes, default))
+
+    def _lookup(self, codes: Int64Array, default: int) -> Int64Array:
+        if not self._table.live:
+            return np.full(len(codes), default, np.int64)
+        slots = self._table.find(codes)
+        values = take(self._values, np.maximum(slots, 0), self._team.size)
+        values[slots == ABSENT] = default
+        return values
 
     def contains(self, keys: ArrayLike) -> BoolArray:
         """Whether each key is present."""
         codes = read_integers(keys, "keys")
-        with self._guard.lock, self._guard:
-            return self._table.find(codes) != ABSENT
+        return self._read(lambda: self._table.find(codes) != ABSENT)
 
     def items(self) -> tuple[Int64Array, Int64Array]:
         """The keys and their values, in no meaningful order."""
-        with self._guard.lock, self._guard:
-            return self._items()
+        return self._read(self._items)
 
     def _items(self) -> tuple[Int64Array, Int64Array]:
         slots, threads = self._table.live_slots(), self._team.size
@@ -105,25 +95,35 @@ class HashTable:
             self._values = grown(self._values[:first], len(table.arrays.keys), threads)
         copy_into(self._values[first:], values, threads)
 
-    @contextmanager
-    def _batch(self) -> Iterator[None]:
-        with self._guard.lock, self._guard, self._guard.changing:
-            self._remember()
-            yield
-            if self._table.is_wasteful:
-                self._start_with(*self._items())
-            self._remember()
+    def _read(self, query: Callable[[], Any]) -> Any:
+        def when_whole() -> Any:
+            self._transaction.recover(self)
+            return query()
 
-    def _remember(self) -> None:
-        self._before = self._table, self._values, self._table.used
-        self._table.last_deletion = NO_DELETION
+        return self._transaction.read(when_whole)
+
+    def _batch(self, keys: Int64Array, values: Int64Array | None) -> int:
+        """Set the keys' values, or with `None` delete the keys. Return the growth in keys."""
+        self._transaction.recover(self)
+        table, before = self._table, self._table.live
+        table.last_deletion = NO_DELETION
+        undo = partial(_take_back, table, self._values, table.used)
+        self._transaction.attempt(undo, self._change, keys, values)
+        return self._table.live - before
+
+    def _change(self, keys: Int64Array, values: Int64Array | None) -> None:
+        if self._table.live:
+            self._table.delete(keys)
+        if values is not None:  # of equal keys the table keeps the first
+            self._append(keys[::-1].copy(), values[::-1].copy())
+        if self._table.is_wasteful:
+            self._start_with(*self._items())
 
     def _start_with(self, keys: Int64Array, values: Int64Array) -> None:
         self._table, self._values = KeyTable(self._team), NO_INTEGERS
         self._append(keys, values)
 
-    def _recover(self) -> None:
-        table, values, used = self._before
-        slots = table.slots_before(used)
-        self._start_with(table.arrays.keys[slots], values[slots])
-        self._remember()
+
+def _take_back(table: KeyTable, values: Int64Array, used: int, owner: HashTable) -> None:
+    slots = table.slots_before(used)
+    owner._start_with(table.arrays.keys[slots], values[slots])

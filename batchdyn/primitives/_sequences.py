@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from batchdyn._core.errors import InputError
-from batchdyn._core.inputs import for_kernels, read_vector
-from batchdyn._core.options import Seeds, integer, team_of
+from batchdyn._core import InputError, Seeds, integer, team_of
+from batchdyn._core.input import for_kernels, read_vector
 from batchdyn.primitives._arguments import as_words, read_flags, read_items, read_numbers
 from batchdyn_kernels.arrays import Array
 from batchdyn_kernels.primitives import find_next as searching

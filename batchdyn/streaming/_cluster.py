@@ -7,8 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from batchdyn._core.errors import BatchDynError, InputError, InputTypeError
-from batchdyn._core.options import integer
+from batchdyn._core import BatchDynError, InputError, InputTypeError, integer
 
 # For the scheduler to answer, and then for it to have a worker.
 PATIENCE_SECONDS = 10

@@ -10,11 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.errors import InputError, InputTypeError
-from batchdyn._core.inputs import read_integers
-from batchdyn._core.labels import Labels
-from batchdyn._core.updates import INSERT
-from batchdyn.formats._hypergraph_file import HypergraphFile
+from batchdyn._core import INSERT, InputError, InputTypeError, Labels
+from batchdyn._core.input import read_integers
+from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import InputFile
 from batchdyn.formats._reader import Reading, open_input
 from batchdyn.formats._text import TextSource

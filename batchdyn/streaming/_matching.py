@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.errors import InputError, InputTypeError
-from batchdyn._core.options import choose, flag, integer
+from batchdyn._core import InputError, InputTypeError, choose, flag, integer
 from batchdyn.formats._reader import Reading
 from batchdyn.streaming._files import CHUNK_SIZE
 from batchdyn.streaming._mmss import Mmss, Options, Phase

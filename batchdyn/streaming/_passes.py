@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from batchdyn._core.errors import require
-from batchdyn._core.growth import grown
+from batchdyn._core import require
+from batchdyn._core.store import grown
 from batchdyn.matching._checks import tutte_berge_bound
 from batchdyn.streaming._sources import Source
 from batchdyn_kernels.arrays import BoolArray, Int32Array

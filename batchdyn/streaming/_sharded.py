@@ -13,11 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from batchdyn._core.errors import InputError, require
-from batchdyn._core.labels import Labels
-from batchdyn._core.options import Seeds, integer
-from batchdyn._core.ragged import Ragged
-from batchdyn._core.vertices import VertexIndex
+from batchdyn._core import InputError, Labels, Ragged, Seeds, integer, require
+from batchdyn._core.store import VertexIndex
 from batchdyn.formats._reader import Reading
 from batchdyn.matching import maximal_matching
 from batchdyn.streaming._cluster import workers

@@ -10,10 +10,9 @@ from typing import IO, Any
 
 import numpy as np
 
-from batchdyn._core.errors import BatchDynError, InputError, InputTypeError
-from batchdyn._core.inputs import read_pairs
-from batchdyn._core.labels import Labels
-from batchdyn._core.vertices import MAX_VERTICES, VertexIndex
+from batchdyn._core import BatchDynError, InputError, InputTypeError, Labels
+from batchdyn._core.input import read_pairs
+from batchdyn._core.store import MAX_VERTICES, VertexIndex
 from batchdyn.formats._reader import Reading
 from batchdyn.streaming._files import (
     CHUNK_SIZE,
@@ -95,7 +94,7 @@ class Source(ABC):
     def labelled(self, pairs: Int64Array) -> Array:
         return labelled_pairs(self._index.decode(pairs.ravel()), self._labels, self.sides)
 
-    def close(self) -> None:  # noqa: B027
+    def close(self) -> None:
         """Remove what it has written."""
 
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from batchdyn._core.errors import InputError
-from batchdyn._core.key_table import KeyTable
+from batchdyn._core import InputError
+from batchdyn._core.store import KeyTable
 from batchdyn.formats._reader import Reading
 from batchdyn.streaming._files import Part, Sides, opened_part
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, BoolArray, Int64Array

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchdyn._core.pair_store import PairStore
+from batchdyn._core.store import PairStore
 from batchdyn.matching import DynamicMatching
 from batchdyn.workloads._edges import Edges
 from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int64Array

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from batchdyn._core.errors import InputError
-from batchdyn._core.options import Seeds, integer, number
-from batchdyn._core.vertices import MAX_VERTICES
+from batchdyn._core import InputError, Seeds, integer, number
+from batchdyn._core.store import MAX_VERTICES
 from batchdyn_kernels.primitives.hash_table import MAX_SLOTS
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from batchdyn._core.options import Seeds
+from batchdyn._core import Seeds
 from batchdyn_kernels.arrays import Int64Array
 
 Batch = tuple[Int64Array, Int64Array]  # deletions, then insertions

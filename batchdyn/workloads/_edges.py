@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.inputs import FlatRows, read_either_kind
-from batchdyn._core.labels import Labels
-from batchdyn._core.options import team_of
-from batchdyn._core.pair_store import pair_keys
-from batchdyn._core.ragged import Ragged
+from batchdyn._core import Labels, Ragged, team_of
+from batchdyn._core.input import FlatRows, read_either_kind
+from batchdyn._core.store import pair_keys
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.graph.pairs import NO_EDGE
 from batchdyn_kernels.graph.rows import take_rows

@@ -4,9 +4,9 @@ from typing import IO
 
 import numpy as np
 
-from batchdyn._core.edge_store import chunks
-from batchdyn._core.errors import InputError
-from batchdyn.formats._writer import as_lines, compressing, content_suffix
+from batchdyn._core import InputError
+from batchdyn._core.store import chunks
+from batchdyn.formats._text import as_lines, compressing, content_suffix
 from batchdyn.workloads._edges import Edges
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 

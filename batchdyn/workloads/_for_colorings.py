@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from batchdyn._core.key_table import KeyTable
-from batchdyn._core.options import integer
-from batchdyn._core.vertices import MAX_VERTICES
+from batchdyn._core import integer
+from batchdyn._core.store import MAX_VERTICES, KeyTable
 from batchdyn.coloring import DynamicColoring
 from batchdyn.workloads._arguments import check_total, generator_for
 from batchdyn.workloads._edges import Edges

@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from batchdyn._core.errors import InputError
-from batchdyn._core.options import integer
+from batchdyn._core import InputError, integer
 from batchdyn.primitives import remove_duplicates
 from batchdyn.workloads._arguments import (
     check_total,

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.errors import InputError, InputTypeError
-from batchdyn._core.options import flag, integer, number
+from batchdyn._core import InputError, InputTypeError, flag, integer, number
 from batchdyn.workloads._aiming import aimed_deletions
 from batchdyn.workloads._arguments import check_total, generator_for
 from batchdyn.workloads._edges import Edges

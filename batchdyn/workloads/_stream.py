@@ -7,8 +7,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from batchdyn._core.options import integer
-from batchdyn._core.replacing import replacing
+from batchdyn._core import integer
+from batchdyn._core.saving import replacing
 from batchdyn.workloads._edges import Edges
 from batchdyn.workloads._files import format_for, write_stream
 from batchdyn_kernels.arrays import BoolArray, Int64Array

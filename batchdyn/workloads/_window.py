@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from batchdyn._core.updates import EXPIRE, INSERT, NO_UPDATES, Keys, Updates, in_batches
+from batchdyn._core import EXPIRE, INSERT, NO_UPDATES, Keys, Updates, in_batches
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.primitives.semisort import semisort
 from batchdyn_kernels.runtime.threads import Team

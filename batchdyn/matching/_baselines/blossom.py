@@ -4,12 +4,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.entries import Entries
-from batchdyn._core.options import Seeds, flag
-from batchdyn._core.vertex_fields import Field
+from batchdyn._core import Seeds, flag
+from batchdyn._core.store import EdgeStore, Entries, Field
 from batchdyn.matching._baselines.random_walk import steps_for
-from batchdyn.matching._baselines.sequential import Sequential
+from batchdyn.matching._by_mates import ByMates
 from batchdyn.matching._forest import (
     FOREST_FIELDS,
     check_proof,
@@ -17,17 +15,18 @@ from batchdyn.matching._forest import (
     make_maximum,
     unrecorded_mates,
 )
+from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.matching.forest import UNBOUNDED
 from batchdyn_kernels.matching.sequential import blossom
 
 
-class Blossom(Sequential):
+class Blossom(ByMates):
     KERNELS, PIECE = blossom, 1 << 8
     FIELDS: ClassVar = {
         **FOREST_FIELDS,
         "rested_at": Field(np.int64, is_kept=True, saved=(0, 1 << 62)),
     }
-    COUNTERS = ("_updates",)
+    COUNTERS: ClassVar = {"updates": "_updates"}
 
     def __init__(
         self,
@@ -51,11 +50,11 @@ class Blossom(Sequential):
     def _state(self) -> tuple[Any, ...]:
         return (self._searches,)
 
-    def _counters(self, edges: int, sign: int) -> tuple[int, ...]:
-        self._updates += edges
-        return (self._updates - edges,)
+    def _run(self, kernel: Any, edges: Int64Array, more: Any = None) -> None:
+        super()._run(kernel, edges, lambda done: (self._updates + done,))
+        self._updates += len(edges)
 
     def _check_invariants(self, entries: Entries) -> None:
         if self.is_maximum:
             forest = make_maximum(self._graph, unrecorded_mates(self._mates.of.copy()))
-            check_proof(self._store, self._mates, forest)
+            check_proof(self.store, self._mates, forest)

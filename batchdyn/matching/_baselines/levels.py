@@ -5,14 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.entries import Entries
-from batchdyn._core.errors import InputError, require
-from batchdyn._core.growth import zeros
-from batchdyn._core.options import Seeds
-from batchdyn._core.vertex_fields import Field
-from batchdyn.matching._baselines.sequential import Replayed
-from batchdyn.matching._by_mates import ANY_INDEX
+from batchdyn._core import InputError, Seeds, require
+from batchdyn._core.store import EdgeStore, Entries, Field, zeros
+from batchdyn.matching._by_mates import ANY_INDEX, ByMates
 from batchdyn_kernels.graph.segments import Segments
 from batchdyn_kernels.matching.mates import NOBODY
 from batchdyn_kernels.matching.sequential import baswana_gupta_sen as log_levels
@@ -27,7 +22,9 @@ from batchdyn_kernels.primitives.heap import Heap
 from batchdyn_kernels.primitives.worklist import new_worklist
 
 
-class _Leveled(Replayed):
+class _Leveled(ByMates):
+    REPLAYS = True
+
     def _check_invariants(self, entries: Entries) -> None:
         levels, mates = self._by_vertex["levels"], self._mates.of
         require((levels == levels[mates])[mates != NOBODY].all(), "two mates differ in level")
@@ -46,12 +43,12 @@ class _TwoLevels(_Leveled):
         "stops": Field(np.int32, saved=ANY_INDEX),
         "scratch": Field(np.int32),
     }
-    COUNTERS = ("_threshold",)
+    COUNTERS: ClassVar = {"threshold": "_threshold"}
     _threshold = 2
 
     def _state(self) -> tuple[Any, ...]:
         """n is the most vertices so far, so that the threshold never falls."""
-        self._threshold = max(self._threshold, math.ceil(math.sqrt(self._store.vertices.count)))
+        self._threshold = max(self._threshold, math.ceil(math.sqrt(self.store.vertices.count)))
         arrays = self._by_vertex
         owned = Segments(arrays["stops"], 1)
         return (two_levels.TwoLevels(owned, arrays["levels"], arrays["scratch"], self._threshold),)
@@ -76,7 +73,7 @@ class _Hierarchy(_Leveled):
 
     def _assemble(self) -> None:
         super()._assemble()
-        arrays, size = self._by_vertex, self._capacity
+        arrays, size = self._by_vertex, self._by_vertex.capacity
         segments, waiting = Segments(arrays["stops"], CLASSES), new_worklist(size)
         heap = Heap(zeros(size, np.int64), zeros(size, np.int64))
         self._hierarchy = Hierarchy(segments, arrays["levels"], waiting, heap, arrays["scratch"])
@@ -116,7 +113,7 @@ class Solomon(_Hierarchy):
     KERNELS = solomon
 
 
-def baswana_gupta_sen(store: EdgeStore, seeds: Seeds, levels: int | str = 2) -> Replayed:
+def baswana_gupta_sen(store: EdgeStore, seeds: Seeds, levels: int | str = 2) -> ByMates:
     if not isinstance(levels, int | np.integer | str) or levels not in (2, "log"):
         raise InputError(f"levels must be 2 or 'log', not {levels!r}")
     return (_TwoLevels if levels == 2 else _LogLevels)(store, seeds)

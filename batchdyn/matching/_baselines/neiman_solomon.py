@@ -4,55 +4,55 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from batchdyn._core.entries import Entries
-from batchdyn._core.errors import require
-from batchdyn._core.vertex_fields import Field
+from batchdyn._core import require
+from batchdyn._core.store import Entries, Field
 from batchdyn.matching._algorithm import Log
-from batchdyn.matching._baselines.sequential import Replayed
-from batchdyn.matching._by_mates import ANY_INDEX
-from batchdyn_kernels.arrays import Int64Array
+from batchdyn.matching._by_mates import ANY_INDEX, ByMates
+from batchdyn_kernels.arrays import Int8Array, Int64Array
 from batchdyn_kernels.graph.segments import Segments
 from batchdyn_kernels.matching.mates import NOBODY
 from batchdyn_kernels.matching.sequential import neiman_solomon
 from batchdyn_kernels.matching.sequential.neiman_solomon import FreeNeighbours
 
 
-class NeimanSolomon(Replayed):
-    KERNELS = neiman_solomon
+class NeimanSolomon(ByMates):
     FIELDS: ClassVar = {
         "stops": Field(np.int32, saved=ANY_INDEX),
         "seems_matched": Field(np.bool_, is_kept=True, saved=(0, 1)),
     }
-    COUNTERS = ("_present", "_cursor")
+    COUNTERS: ClassVar = {"present": "_present", "cursor": "_cursor"}
     _present = _cursor = 0
 
     def _state(self) -> tuple[Any, ...]:
-        arrays, count = self._by_vertex, self._store.vertices.count
+        arrays, count = self._by_vertex, self.store.vertices.count
         return (FreeNeighbours(Segments(arrays["stops"], 1), arrays["seems_matched"], count),)
 
-    def _counters(self, edges: int, sign: int) -> tuple[int, ...]:
+    def delete(self, edges: Int64Array, tags: Int8Array) -> None:
         present, cursor = self._present, self._cursor
-        self._present += sign * edges
-        if sign > 0:
-            return (present,)
-        self._cursor = (cursor + edges) % self._store.vertices.count
-        return present, cursor
+        self._run(neiman_solomon.delete, edges, lambda done: (present - done, cursor + done))
+        if len(edges):
+            self._present -= len(edges)
+            self._cursor = (cursor + len(edges)) % self.store.vertices.count
 
-    def finish_batch(self) -> Log:
+    def _insert(self, edges: Int64Array) -> None:
+        self._run(neiman_solomon.insert, edges, lambda done: (self._present + done,))
+        self._present += len(edges)
+
+    def _take_log(self) -> Log:
         if self.is_wasteful:  # the vertices are about to lose their turns
             (state,) = self._state()
             neiman_solomon.correct_all(self._graph, self._mates, state, self._present)
-        return super().finish_batch()
+        return super()._take_log()
 
     def _link_again(self, edges: Int64Array) -> None:
-        super()._link_again(edges)
+        self._insert(edges)
         self._present, self._cursor = len(edges), 0
 
     def _check_invariants(self, entries: Entries) -> None:
         mates, counts = self._mates.of, self._by_vertex["stops"]
         entries.check_segments(counts)
-        require(self._present == self._store.table.live, "the edges are miscounted")
-        is_free, bound = mates == NOBODY, 2 * (self._store.vertices.count + self._present)
+        require(self._present == self.store.num_edges, "the edges are miscounted")
+        is_free, bound = mates == NOBODY, 2 * (self.store.vertices.count + self._present)
         leads_to_free = is_free[entries.neighbours]
         require(
             np.array_equal(entries.indices < counts[entries.vertices], leads_to_free)

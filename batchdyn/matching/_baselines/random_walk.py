@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.options import Seeds, flag, integer, number
-from batchdyn.matching._baselines.sequential import Sequential
+from batchdyn._core import Seeds, flag, integer, number
+from batchdyn._core.store import EdgeStore
+from batchdyn.matching._by_mates import ByMates
 from batchdyn_kernels.matching.sequential import random_walk
 
 
@@ -16,7 +16,7 @@ def steps_for(epsilon: Any) -> int:
     return math.ceil(round(1 / number(epsilon, "epsilon", 1e-6, 2), 6))
 
 
-class RandomWalk(Sequential):
+class RandomWalk(ByMates):
     KERNELS, PIECE = random_walk, 1 << 12
 
     def __init__(

@@ -8,16 +8,20 @@ than its sample can pay for: its edges are *settled*, which draws matches with l
 An update takes O(r³) expected amortized work, where r is the size of the largest edge.
 """
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 
-from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.options import Seeds, integer
-from batchdyn._core.snapshot import Saved, Snapshot
-from batchdyn.matching._algorithm import Algorithm, Log
+from batchdyn._core import Seeds, integer
+from batchdyn._core.input import Batch
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.solver import Rebuild
+from batchdyn._core.store import EdgeStore, PairStore, Renumbering
+from batchdyn.matching._algorithm import Log, Matching
 from batchdyn.matching._leveled.invariants import check_invariants
-from batchdyn.matching._leveled.lane import Lane
+from batchdyn.matching._leveled.small_batches import SmallBatchPath
 from batchdyn.matching._leveled.structure import Structure
 from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int32Array, Int64Array
 from batchdyn_kernels.matching.leveled.state import MATCHED, Matches
@@ -26,12 +30,18 @@ from batchdyn_kernels.matching.leveled.state import MATCHED, Matches
 HEAVY_FACTOR = 256
 
 
-class Leveled(Algorithm):
+class Leveled(Matching):
     def __init__(self, store: EdgeStore, seeds: Seeds, heavy_factor: int = HEAVY_FACTOR) -> None:
         self._structure = Structure(store, seeds, integer(heavy_factor, "heavy_factor", 1))
         self._counts = self._structure.counts
-        self._has_deleted = False  # in this batch
-        self.lane = Lane(self._structure, seeds)  # for a graph's small batches
+        self._small = SmallBatchPath(self._structure, seeds)
+        self.small_batches = self._small if isinstance(store, PairStore) else None
+
+    def begin(self, batch: Batch) -> None:
+        super().begin(batch)
+        self._deletes = len(batch.gone) > 0
+        if self._deletes:
+            self._structure.list_deferred()
 
     def insert(self, edges: Int64Array) -> None:
         """Match what can be matched at level 0. The other edges become cross edges."""
@@ -40,17 +50,12 @@ class Leveled(Algorithm):
         structure.match_free(structure.tag_cross(edges))
         # Only a deletion reads the lists. Until one comes, it is cheaper to list all at once.
         structure.defer_listing(len(edges))
-        if self._has_deleted:
+        if self._deletes:
             structure.list_deferred()
 
     def _insert_again(self, edges: Int64Array) -> None:
         self._structure.match_free(self._structure.tag_cross(edges))
         self._structure.list_cross(edges)
-
-    def remove(self, edges: Int64Array) -> Int64Array:
-        self._structure.list_deferred()
-        self._has_deleted = True
-        return super().remove(edges)
 
     def delete(self, edges: Int64Array, tags: Int8Array) -> None:
         """Repair the structure once the store has deleted these edges, which had these tags."""
@@ -66,7 +71,7 @@ class Leveled(Algorithm):
     def _dissolve(self, matches: Matches) -> Int64Array:
         """Remove the matches. Return the edges of the heavy ones, to be settled."""
         structure = self._structure
-        matches = structure.dissolve_light_ground(matches)
+        matches = structure.dissolve_light_level_zero(matches)
         if not len(matches.edges):
             return NO_INTEGERS
         structure.add_cross(structure.take_samples(matches))
@@ -90,6 +95,8 @@ class Leveled(Algorithm):
         self._counts.bloated_matches += len(bloated.edges)
         return self._dissolve(structure.unmatch(stolen, bloated))
 
+    # The rest serves the loop, and is not the paper's.
+
     @property
     def store(self) -> EdgeStore:
         return self._structure.store
@@ -99,39 +106,69 @@ class Leveled(Algorithm):
         return self._structure.state.match_of[: self.store.vertices.count]
 
     @property
-    def may_have_undone(self) -> bool:
-        return self._structure.has_unmatched
+    def size(self) -> int:
+        return self._small.matches
 
-    def finish_batch(self) -> Log:
-        self._has_deleted = False
-        return self._structure.take_log()
+    @size.setter
+    def size(self, size: int) -> None:
+        self._small.matches = size
 
     @property
-    def is_wasteful(self) -> bool:
-        return self._structure.is_wasteful
+    def num_edges(self) -> int:
+        return self._small.num_edges
 
-    def compact(self) -> None:
-        self._structure.rebuild()
+    @property
+    def _may_have_unmatched(self) -> bool:
+        return self._structure.has_unmatched
 
-    def stats(self) -> dict[str, Any]:
-        return {**vars(self._counts), "levels": self._structure.count_levels()}
+    def _take_log(self) -> Log:
+        return self._structure.take_log()
 
-    def salvage(self) -> tuple[Int64Array, Log]:
+    def _remains(self) -> tuple[Int64Array, Log]:
         """From the tags, since the greedy keeps its claims in `match_of`."""
         table = self.store.table
         deleted, tags = table.last_deletion
         matched = np.flatnonzero(table.arrays.tags[: table.used] >= MATCHED)
         return np.append(matched, deleted[tags >= MATCHED]), self._structure.take_log()
 
-    def snapshot(self) -> Snapshot:
-        return self._structure.snapshot() | {"lane": self.lane.snapshot()}
+    def salvage(self, make: Callable[[EdgeStore], Any]) -> Rebuild:
+        counts = self._small.counts()
 
-    def restore(self, saved: Saved) -> None:
+        def make_with_counts(store: EdgeStore) -> Leveled:
+            leveled = make(store)
+            leveled._small.count_on_from(counts)
+            return leveled
+
+        return super().salvage(make_with_counts)
+
+    @property
+    def is_wasteful(self) -> bool:
+        return self._structure.is_wasteful
+
+    def take_apart(self) -> Rebuild:
+        return partial(self._move, *self._structure.take_apart())
+
+    def _move(self, sampled: Int64Array, owners: Int64Array, renumbering: Renumbering) -> Self:
+        self._structure.rebuild(sampled, owners, renumbering)
+        return self
+
+    def stats(self) -> dict[str, Any]:
+        stats = {**vars(self._counts), "levels": self._structure.count_levels()}
+        for name, count in self._small.counts().items() if self.small_batches else ():
+            stats[name] = stats.get(name, 0) + count
+        return stats
+
+    def snapshot(self) -> Snapshot:
+        return self._structure.snapshot() | {"lane": self._small.snapshot()}
+
+    def restore(self, saved: SnapshotReader) -> None:
         self._structure.restore(saved)
-        self.lane.restore(saved.part("lane"))
+        self._small.restore(saved.part("lane"))
+        self.size = len(self.matched_slots())
 
     def catch_up(self) -> None:
         self._structure.list_deferred()
 
     def verify(self) -> None:
+        super().verify()
         check_invariants(self._structure)

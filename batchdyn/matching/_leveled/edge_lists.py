@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from batchdyn._core.edge_store import EdgeStore
-from batchdyn._core.key_table import KeyTable
-from batchdyn._core.list_store import ListStore
-from batchdyn._core.snapshot import Saved, Snapshot
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import EdgeStore, GrowingLists, KeyTable
 from batchdyn_kernels.arrays import Int64Array
-from batchdyn_kernels.matching.leveled import filing
-from batchdyn_kernels.matching.leveled.state import GROUND, SAMPLED, TAG_BITS, TAG_MASK
+from batchdyn_kernels.matching.leveled import cross_lists
+from batchdyn_kernels.matching.leveled.state import LEVEL_ZERO, SAMPLED, TAG_BITS, TAG_MASK
 
 
 class EdgeLists:
@@ -17,7 +15,7 @@ class EdgeLists:
     def __init__(self, store: EdgeStore) -> None:
         self._store = store
         self._team = team = store.team
-        self.lists = ListStore(team)
+        self.lists = GrowingLists(team)
         self._upper = KeyTable(team)
         self._first_upper = 0
         self.entries = 0  # all that were ever appended
@@ -29,7 +27,7 @@ class EdgeLists:
     def append_cross(self, edges: Int64Array) -> None:
         """List those that are tagged as cross edges at their vertices."""
         store = self._store
-        entries, starts, keys, upper = filing.cross_entries(
+        entries, starts, keys, upper = cross_lists.cross_entries(
             store.graph, store.table.arrays.tags, edges, self._team.size
         )
         if len(entries):
@@ -46,7 +44,7 @@ class EdgeLists:
     def append_upper(self, keys: Int64Array, edges: Int64Array) -> None:
         slots = self._upper.intern(keys)
         self._fit_upper()
-        filing.slots_to_entries(slots, self._first_upper, edges, self._team.size)
+        cross_lists.slots_to_entries(slots, self._first_upper, edges, self._team.size)
         self.lists.append(slots)
         self.entries += len(slots)
 
@@ -54,11 +52,11 @@ class EdgeLists:
         """The edges in some lists, perhaps repeated, and for each its list's index in `keys`."""
         threads, table = self._team.size, self._store.table
         numbers = self._upper.find(keys)
-        filing.slots_to_lists(numbers, self._first_upper, keys, threads)
+        cross_lists.slots_to_lists(numbers, self._first_upper, keys, threads)
         edges, sources = self.lists.gather(numbers, clear)
         if self._store.graph.offsets is None:
-            filing.neighbours_to_edges(table.arrays, keys, edges, sources, threads)
-        return filing.drop_stale(table.arrays.tags, keys, edges, sources, threads)
+            cross_lists.neighbours_to_edges(table.arrays, keys, edges, sources, threads)
+        return cross_lists.drop_stale(table.arrays.tags, keys, edges, sources, threads)
 
     def upper_keys(self) -> Int64Array:
         return self._upper.arrays.keys[: self._upper.used]
@@ -70,11 +68,11 @@ class EdgeLists:
         )
 
     def snapshot(self) -> Snapshot:
-        ground, upper = map(self.lists.snapshot, self._numbers())
+        level_zero, upper = map(self.lists.snapshot, self._numbers())
         upper["keys"] = self.upper_keys().copy()
-        return {"ground": ground, "upper": upper, "entries": int(self.entries)}
+        return {"ground": level_zero, "upper": upper, "entries": int(self.entries)}
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         store, upper = self._store, saved.part("upper")
         keys, slots, vertices = (
             upper.array("keys", np.int64),
@@ -83,11 +81,13 @@ class EdgeLists:
         )
         tags, holders = keys & TAG_MASK, keys >> TAG_BITS
         is_within = (holders >= 0) & (holders < np.where(tags == SAMPLED, slots, vertices))
-        upper.check((is_within & (tags > GROUND) & (tags <= SAMPLED)).all(), "keys", "are invalid")
+        upper.check(
+            (is_within & (tags > LEVEL_ZERO) & (tags <= SAMPLED)).all(), "keys", "are invalid"
+        )
         self._upper.restore(keys, np.zeros(len(keys), np.int8))
         self._fit_upper()
-        ground_numbers, upper_numbers = self._numbers()
+        level_zero_numbers, upper_numbers = self._numbers()
         stop = vertices if store.graph.offsets is None else slots
-        self.lists.restore(saved.part("ground"), ground_numbers, stop)
+        self.lists.restore(saved.part("ground"), level_zero_numbers, stop)
         self.lists.restore(upper, upper_numbers, slots)
         self.entries = saved.integer("entries", most=1 << 40)

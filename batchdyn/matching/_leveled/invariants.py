@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchdyn._core.errors import require
+from batchdyn._core import require
 from batchdyn.matching._checks import LivePins
 from batchdyn.matching._leveled.structure import Structure
 from batchdyn_kernels.arrays import Int64Array
@@ -54,8 +54,8 @@ def _check_cross_edges(structure: Structure, pins: LivePins) -> None:
         (kinds == highest)[kinds < SAMPLED].all(),
         "a cross edge is not at the highest level that it touches",
     )
-    ground_keys = np.arange(structure.store.vertices.count) << TAG_BITS
-    keys = np.concatenate([ground_keys, structure.lists.upper_keys()])
+    level_zero_keys = np.arange(structure.store.vertices.count) << TAG_BITS
+    keys = np.concatenate([level_zero_keys, structure.lists.upper_keys()])
     edges, sources = structure.lists.read(keys, clear=False)
     listed, is_cross = tags[edges] < SAMPLED, tags[pins.edges] < SAMPLED
     require(

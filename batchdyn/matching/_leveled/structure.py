@@ -1,26 +1,26 @@
 """The leveled structure, and the steps of which the algorithm is made. Each is a few kernels."""
 
-from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 
-from batchdyn._core import key_table
-from batchdyn._core.edge_store import EdgeStore, chunks
-from batchdyn._core.errors import require
-from batchdyn._core.growth import grown
-from batchdyn._core.options import Seeds
-from batchdyn._core.snapshot import Saved, Snapshot, counters_of
+from batchdyn._core import Seeds, require
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import EdgeStore, Renumbering, chunks, grown, key_table
 from batchdyn.matching._leveled.edge_lists import EdgeLists
 from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.graph.incidence import list_pins
 from batchdyn_kernels.matching import greedy
 from batchdyn_kernels.matching.claims import FREE
-from batchdyn_kernels.matching.leveled import filing
+from batchdyn_kernels.matching.leveled import cross_lists
 from batchdyn_kernels.matching.leveled import matches as matching
-from batchdyn_kernels.matching.leveled.ground import remove_ground_matches
-from batchdyn_kernels.matching.leveled.ground_pairs import find_free_pairs, remove_ground_pairs
+from batchdyn_kernels.matching.leveled.level_zero import remove_level_zero_matches
+from batchdyn_kernels.matching.leveled.level_zero_pairs import (
+    find_free_pairs,
+    remove_level_zero_pairs,
+)
 from batchdyn_kernels.matching.leveled.state import (
-    GROUND,
+    LEVEL_ZERO,
     MATCHED,
     NO_LEVEL,
     SAMPLED,
@@ -46,20 +46,12 @@ _STEPS_PER_LIST = 8
 FIRST_TRIES = (3,)
 
 
-@dataclass
-class Counts:
-    work: int = 0
-    greedy_rounds: int = 0
-    settle_rounds: int = 0
-    stopped_early: int = 0
-    cross_deletions: int = 0
-    sampled_deletions: int = 0
-    matched_deletions: int = 0
-    stolen_matches: int = 0
-    bloated_matches: int = 0
-    light_matches: int = 0
-    heavy_matches: int = 0
-    rebuilds: int = 0
+# As `stats` and a saved state call them.
+_COUNTS = (
+    *("work", "greedy_rounds", "settle_rounds", "stopped_early"),
+    *("cross_deletions", "sampled_deletions", "matched_deletions"),
+    *("stolen_matches", "bloated_matches", "light_matches", "heavy_matches", "rebuilds"),
+)
 
 
 class Structure:
@@ -70,7 +62,7 @@ class Structure:
         self._made: list[Int64Array] = []
         self._lost: list[Int64Array] = []
         self.has_unmatched = False  # in this batch
-        self.counts = Counts()
+        self.counts = SimpleNamespace(**dict.fromkeys(_COUNTS, 0))
         self._start_on(store)
 
     def _start_on(self, store: EdgeStore) -> None:
@@ -116,7 +108,7 @@ class Structure:
     def tag_cross(self, edges: Int64Array) -> Int64Array:
         """Give each edge to a match of the highest level that it touches. Return the free ones."""
         self.counts.work += len(edges)
-        return filing.tag_levels(self.store.graph, self.state, edges, self._team.size)
+        return cross_lists.tag_levels(self.store.graph, self.state, edges, self._team.size)
 
     def match_free(self, free: Int64Array) -> None:
         """Match greedily, at level 0, edges whose vertices are all free. Uses the array up."""
@@ -130,7 +122,7 @@ class Structure:
             # At free vertices `match_of` can serve as the claims, and is then in cache.
             won, rounds = greedy.greedy(graph, state.match_of, order, threads)
             winners = pack(order, won, threads)
-            levels = filled(len(winners), GROUND, threads)
+            levels = filled(len(winners), LEVEL_ZERO, threads)
             matching.make_matches(graph, state, Matches(winners, levels), threads)
         self._made.append(winners)
         self.counts.greedy_rounds += rounds
@@ -168,18 +160,18 @@ class Structure:
         counts.cross_deletions += len(edges) - len(matches.edges) - sampled
         return matches
 
-    def dissolve_light_ground(self, matches: Matches) -> Matches:
+    def dissolve_light_level_zero(self, matches: Matches) -> Matches:
         """Dissolve the light matches of level 0 in place, and return the others."""
         count, graph, threads = len(matches.edges), self.store.graph, self._team.size
         if not count:
             return matches
         arguments = graph, self.state, self.lists.lists.arrays, matches, self.heavy
         if graph.offsets is None:
-            freed, left, remaining = remove_ground_pairs(*arguments, threads)
+            freed, left, remaining = remove_level_zero_pairs(*arguments, threads)
             self._match_again(freed)
         else:
             work = self._work_to_scan(count)
-            owned, left, remaining = remove_ground_matches(*arguments, work, threads)
+            owned, left, remaining = remove_level_zero_matches(*arguments, work, threads)
             self.match_free(self.tag_cross(owned))
         self.counts.light_matches += count - remaining
         return self._select(matches, left) if remaining else _NO_MATCHES
@@ -204,7 +196,7 @@ class Structure:
     def _take_cross(self, matches: Matches, lower: bool) -> tuple[Int64Array, Int64Array]:
         """Empty lists at the matches' vertices. Return each edge once, and whose it was."""
         threads = self._team.size
-        keys, holders = filing.cross_list_keys(self.store.graph, matches, lower, threads)
+        keys, holders = cross_lists.cross_list_keys(self.store.graph, matches, lower, threads)
         edges, sources = self.lists.read(keys, clear=True)
         self.counts.work += len(edges)
         firsts = first_occurrences(edges, threads)
@@ -263,14 +255,16 @@ class Structure:
         """A match is in its own sample without being listed there."""
         threads, listed = self._team.size, edges != owners
         edges, owners = pack(edges, listed, threads), pack(owners, listed, threads)
-        self.lists.append_upper(filing.make_sampled(self.state.tags, edges, owners, threads), edges)
+        self.lists.append_upper(
+            cross_lists.make_sampled(self.state.tags, edges, owners, threads), edges
+        )
 
     def raise_cross_edges(self, winners: Matches) -> Matches:
         """Give the winners the lower cross edges at their vertices. Return the bloated ones."""
         threads = self._team.size
         edges, _ = self._take_cross(winners, lower=True)
         self.add_cross(edges)
-        owners = filing.cross_owners(self.store.graph, self.state, edges, threads)
+        owners = cross_lists.cross_owners(self.store.graph, self.state, edges, threads)
         distinct, counts = count_by(owners, threads)
         raised, each = self._with_levels(distinct), arange(0, len(distinct), threads)
         return self._select(
@@ -304,18 +298,20 @@ class Structure:
         allowance = _ENTRIES_PER_PIN * (self.store.pins + key_table.DEAD_ALLOWANCE)
         return self.store.is_wasteful or self.lists.entries > allowance
 
-    def rebuild(self) -> None:
-        """Make the same structure again, without dead slots, stale entries or unused vertices."""
-        threads, (sampled, owners) = self._team.size, self.samples()
+    def take_apart(self) -> tuple[Int64Array, Int64Array]:
+        """Free the lists, and return the samples. The store's tags tell all the rest."""
+        samples = self.samples()
         del self.lists
-        live = self.store.table.live_slots()
-        self._start_on(self.store.compacted(live))
+        return samples
+
+    def rebuild(self, sampled: Int64Array, owners: Int64Array, renumbering: Renumbering) -> None:
+        """Make the same structure again, without dead slots, stale entries or unused vertices."""
+        threads, live = self._team.size, renumbering.live
+        self._start_on(renumbering.store)
         if len(sampled):
             sampled, owners = np.split(positions_in(live, np.append(sampled, owners), threads), 2)
-        count = len(live)
-        del live
         self._match_as_tagged()
-        self.defer_listing(count)
+        self.defer_listing(len(live))
         if len(sampled):
             self.add_samples(sampled, owners)
         self.counts.rebuilds += 1
@@ -329,14 +325,14 @@ class Structure:
 
     def snapshot(self) -> Snapshot:
         """The store's tags tell the matching and the levels."""
-        counts = counters_of(self.counts, vars(self.counts))
+        counts = {name: int(getattr(self.counts, name)) for name in _COUNTS}
         return {"lists": self.lists.snapshot(), "listed": self.listed, "counts": counts}
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SnapshotReader) -> None:
         self.fit_store()
         tags = self.state.tags[: self.store.table.used]
         require((tags < MATCHED + SAMPLED).all(), "a match's level is out of range")
         self._match_as_tagged()
         self.lists.restore(saved.part("lists"))
         self.listed = saved.integer("listed", most=len(tags))
-        saved.part("counts").set_counters(self.counts, vars(self.counts))
+        vars(self.counts).update({name: saved.part("counts").integer(name) for name in _COUNTS})

@@ -56,7 +56,7 @@ def folders() -> tuple[list[Path], Path | None]:
     candidates = [each for each in (*chosen, own, users) if each.is_absolute()]
     target = next(filter(_is_writable, candidates), None)
     if target in chosen:
-        return chosen + [own] * (not os.access(own, os.W_OK)), target
+        return chosen + [own] * (own.is_dir() and not _is_writable(own)), target
     return candidates, target
 
 

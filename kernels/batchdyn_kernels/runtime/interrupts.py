@@ -51,17 +51,18 @@ class HeldSignals:
     def __init__(self, is_abortable: bool = True) -> None:
         self.is_abortable = is_abortable
         self._handlers: dict[int, Any] = {}
-        self._waiting: list[tuple[int, FrameType | None]] | None = []
+        # Not with their frames, which would keep objects alive and run their `__del__` too late.
+        self._waiting: list[int] | None = []
 
     def _hold(self, number: int, frame: FrameType | None) -> None:
         if self._waiting is None:  # the block is over, and this handler is about to be put back
             _set_python_handler(number, self._handlers[number])
             self._handlers[number](number, frame)
-        elif self.is_abortable and number == signal.SIGINT and number in dict(self._waiting):
+        elif self.is_abortable and number == signal.SIGINT and number in self._waiting:
             self.is_abortable = False
             raise KeyboardInterrupt
         else:
-            self._waiting.append((number, frame))
+            self._waiting.append(number)
 
     def __enter__(self) -> "HeldSignals":
         if threading.current_thread() is threading.main_thread():  # no other runs handlers
@@ -85,13 +86,13 @@ class HeldSignals:
             if waiting:
                 self._deliver(waiting, error)
 
-    def _deliver(self, waiting: list[tuple[int, Any]], error: BaseException | None) -> None:
+    def _deliver(self, waiting: list[int], error: BaseException | None) -> None:
         """In the order in which they came. One that raises does not stop the others."""
         with ExitStack() as calls:
-            for number, frame in reversed(waiting):
-                calls.callback(self._run, self._handlers[number], number, frame, error)
+            for number in reversed(waiting):
+                calls.callback(self._run, self._handlers[number], number, error)
 
     @staticmethod
-    def _run(handler: Any, number: int, frame: Any, error: BaseException | None) -> None:
+    def _run(handler: Any, number: int, error: BaseException | None) -> None:
         if not (handler is signal.default_int_handler and isinstance(error, KeyboardInterrupt)):
-            handler(number, frame)
+            handler(number, sys._getframe())

@@ -10,24 +10,24 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Int64Array
 from benchmarks import plots
+from benchmarks.adapters import Adapter, Chszlablib, Ours, is_installed
 from benchmarks.native import CPP, native
-from benchmarks.players import Chszlablib, Ours, Player, is_installed
 from benchmarks.streams import NO_EDGES, SHAPES, Workload, distinct_edges
 from benchmarks.study import Record, Settings, Study, column, grouped
+from benchmarks.tables import figure, grid, span
 from benchmarks.timing import Contender, Race
-from benchmarks.wording import figure, grid, span
 
 _DEFAULT, _PEER, _STATIC = "`leveled`", "chszlablib", "`recompute`"
 _BATCHES = {_DEFAULT: 2048, "`trivial`": 1024, "`solomon`": 512, _STATIC: 4}
 
 
 class _Ring:
-    """A player whose graph is half of a ring of edges, and moves around it."""
+    """A adapter whose graph is half of a ring of edges, and moves around it."""
 
-    def __init__(self, player: Player, edges: Int64Array) -> None:
-        self._player, self._edges, self._live = player, edges, len(edges) // 2
+    def __init__(self, adapter: Adapter, edges: Int64Array) -> None:
+        self._player, self._edges, self._live = adapter, edges, len(edges) // 2
         self._oldest = 0
-        player.seconds([(NO_EDGES, edges[: self._live])])
+        adapter.seconds([(NO_EDGES, edges[: self._live])])
 
     def _take(self, start: int, count: int) -> Int64Array:
         return self._edges.take(np.arange(start, start + count), axis=0, mode="wrap")

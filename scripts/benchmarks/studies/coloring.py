@@ -8,13 +8,13 @@ from typing import Any
 from batchdyn import DynamicColoring, workloads
 from batchdyn_kernels.arrays import Int64Array
 from benchmarks import public
+from benchmarks.adapters import ByBatch, Replay, is_installed
 from benchmarks.oracles import require
-from benchmarks.players import ByBatch, Replay, is_installed
 from benchmarks.streams import SHAPES, Workload, batched, sliding
 from benchmarks.studies.papers import slowdown_study
 from benchmarks.study import Record, Settings, Study, column, grouped
+from benchmarks.tables import table
 from benchmarks.timing import Race
-from benchmarks.wording import table
 
 _THEIR_FOUR = ("hierarchical", "recurse", "random-rank", "count")
 # The four's times over that of the fastest, by the deletion rate.
@@ -72,9 +72,9 @@ def _colors(_: None, settings: Settings) -> Iterator[Record]:
     for row, edges in public.in_random_order():
         greedy = 1 + max(networkx.greedy_color(networkx.Graph(edges.tolist())).values())
         for size, effort in product((64, 4096, 1 << 20), (4, 0)):
-            player = _Ours(effort=effort)
-            player.play(batched(workloads.in_order(edges), size).batches)
-            ratio = player.checked_size(edges) / greedy
+            adapter = _Ours(effort=effort)
+            adapter.play(batched(workloads.in_order(edges), size).batches)
+            ratio = adapter.checked_size(edges) / greedy
             yield {"file": row["file"], "batch": size, "effort": effort, "ratio": ratio}
 
 

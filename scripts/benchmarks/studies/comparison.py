@@ -11,22 +11,22 @@ from matplotlib import colormaps
 from batchdyn import workloads
 from batchdyn.matching._catalogue import FOR_GRAPHS
 from benchmarks import plots
-from benchmarks.field import Entrants, compete, means, ours
-from benchmarks.players import Chszlablib, NetworKit, NetworkX, Rustworkx, is_installed
+from benchmarks.adapters import Chszlablib, NetworKit, NetworkX, Rustworkx, is_installed
+from benchmarks.comparison import Entrants, compete, means, ours
 from benchmarks.streams import GRAPHS, batched, distinct_edges, sliding
 from benchmarks.study import Record, Settings, Study, column, grouped
-from benchmarks.wording import table
+from benchmarks.tables import table
 
 _WINDOW, _RANDOM = "window", "random order"
 
 
-def _peers(module: str, players: Entrants) -> Entrants:
-    return players if is_installed(module) else {}
+def _peers(module: str, adapters: Entrants) -> Entrants:
+    return adapters if is_installed(module) else {}
 
 
 def _chszlablib(*algorithms: str) -> Entrants:
-    players = {f"chszlablib `{each}`": partial(Chszlablib, algorithm=each) for each in algorithms}
-    return _peers("chszlablib", players)
+    adapters = {f"chszlablib `{each}`": partial(Chszlablib, algorithm=each) for each in algorithms}
+    return _peers("chszlablib", adapters)
 
 
 def _quick() -> Entrants:

@@ -18,8 +18,8 @@ from batchdyn.cli import main
 from batchdyn_kernels.arrays import Int64Array
 from benchmarks.oracles import check_cover
 from benchmarks.study import Record, Settings, Study
+from benchmarks.tables import span, table
 from benchmarks.timing import seconds_of
-from benchmarks.wording import span, table
 
 _FREQUENCY = 8
 # Enough to replace all elements twice, so that the rare, slow batches have their share.

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from batchdyn import workloads
+from benchmarks.adapters import Chszlablib, OursByEdge, Replay, is_installed
 from benchmarks.native import CPP, native
-from benchmarks.players import Chszlablib, OursByEdge, Replay, is_installed
 from benchmarks.streams import SHAPES, batched, sliding
 from benchmarks.study import Record, Settings, Study
+from benchmarks.tables import span, table
 from benchmarks.timing import Race
-from benchmarks.wording import span, table
 
 
 def _throughput(shape: str, settings: Settings) -> Iterator[Record]:

@@ -12,16 +12,16 @@ import numpy as np
 from batchdyn import DynamicMatching, load
 from batchdyn.formats._input_file import Hints
 from batchdyn.formats._reader import open_input
-from batchdyn.formats._text import TextSource
-from batchdyn.formats._writer import as_lines
+from batchdyn.formats._text.source import TextSource
+from batchdyn.formats._text.writer import as_lines
 from batchdyn_kernels.arrays import Int64Array
+from benchmarks.adapters import Ours, Replay, is_installed
 from benchmarks.machine import peak_growth
 from benchmarks.oracles import require
-from benchmarks.players import Ours, Replay, is_installed
 from benchmarks.streams import Batches, sliding
 from benchmarks.study import Record, Settings, Study
+from benchmarks.tables import table
 from benchmarks.timing import Race, timed
-from benchmarks.wording import table
 
 _ROWS_AT_ONCE = 1 << 16
 
@@ -70,9 +70,9 @@ READING = Study(_reading, (1 << 21, 10 << 21), {"reading": table(_READING)})
 
 
 def _saving(_: None, settings: Settings) -> Iterator[Record]:
-    player = Ours()
-    player.play(sliding("sparse", settings.edges // 4, settings.edges // 32).batches)
-    matching: DynamicMatching = player.solver
+    adapter = Ours()
+    adapter.play(sliding("sparse", settings.edges // 4, settings.edges // 32).batches)
+    matching: DynamicMatching = adapter.solver
     with tempfile.TemporaryDirectory() as folder:
         path, edges = Path(folder, "state.npz"), matching.num_edges
         calls: dict[str, Callable[[], object]] = {

@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from benchmarks import plots
+from benchmarks.adapters import Ours, OursOnHypergraph, Replay
 from benchmarks.machine import peak_growth
-from benchmarks.players import Ours, OursOnHypergraph, Replay
 from benchmarks.streams import sliding, sliding_hypergraph
 from benchmarks.study import Record, Settings, Study, column
+from benchmarks.tables import table
 from benchmarks.timing import Race
-from benchmarks.wording import table
 
 _MIDDLE = 4_000_000
 
@@ -80,14 +80,14 @@ def _by_rank(rank: int, settings: Settings) -> Iterator[Record]:
         field: Replay(workload, OursOnHypergraph, edges=edges, **options)
         for field, (_, options) in _ON_HYPERGRAPHS.items()
     }
-    race, player = Race(contenders, settings.rounds // 2), OursOnHypergraph(edges)
-    player.play(workload.batches)
+    race, adapter = Race(contenders, settings.rounds // 2), OursOnHypergraph(edges)
+    adapter.play(workload.batches)
     times = {field: race.nanoseconds(field, workload.updates) for field in contenders}
     yield {
         "rank": rank,
         **times,
         "ns_per_vertex": times["all_threads_ns"] / rank,
-        "work_per_update": player.solver.stats["work"] / workload.updates,
+        "work_per_update": adapter.solver.stats["work"] / workload.updates,
     }
 
 

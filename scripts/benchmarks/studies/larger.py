@@ -5,12 +5,12 @@ from functools import partial
 from statistics import fmean, median
 
 from batchdyn import maximum_matching
+from benchmarks.adapters import Ours, Replay
 from benchmarks.oracles import require
-from benchmarks.players import Ours, Replay
 from benchmarks.streams import NO_EDGES, distinct_edges, sliding
 from benchmarks.study import Record, Settings, Study
+from benchmarks.tables import span, table
 from benchmarks.timing import Race, seconds_of
-from benchmarks.wording import span, table
 
 _SHAPES = ("sparse", "skewed")
 
@@ -51,16 +51,16 @@ def _maximum(shape: str, settings: Settings) -> Iterator[Record]:
     """A batch replaces 0.1% of the edges. Every tenth is also solved from scratch."""
     live = settings.scaled(10**6)
     step = live // 1000
-    edges, player = distinct_edges(shape, live, live + 100 * step), Ours(algorithm="maximum")
-    player.play([(NO_EDGES, edges[:live])])
+    edges, adapter = distinct_edges(shape, live, live + 100 * step), Ours(algorithm="maximum")
+    adapter.play([(NO_EDGES, edges[:live])])
     repairs, solves = [], []
     for stop in range(step, 101 * step, step):
         batch = edges[stop - step : stop], edges[live + stop - step : live + stop]
-        repairs.append(player.seconds([batch]))
+        repairs.append(adapter.seconds([batch]))
         if len(repairs) % 10 == 0:
             solves.append(seconds_of(partial(maximum_matching, edges[stop : live + stop])))
-    player.check(edges[-live:])
-    require(player.solver.size == len(maximum_matching(edges[-live:])), "the sizes differ")
+    adapter.check(edges[-live:])
+    require(adapter.solver.size == len(maximum_matching(edges[-live:])), "the sizes differ")
     yield {
         "graph": shape,
         "repair_ms": fmean(repairs) * 1e3,

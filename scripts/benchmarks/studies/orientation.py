@@ -12,12 +12,12 @@ import numpy as np
 from batchdyn import DynamicOrientation, workloads
 from batchdyn_kernels.arrays import Int64Array
 from benchmarks import plots, public
+from benchmarks.adapters import ByBatch, ByEdge, Replay, is_installed
 from benchmarks.oracles import require
-from benchmarks.players import ByBatch, ByEdge, Replay, is_installed
 from benchmarks.streams import SHAPES, batched, sliding
 from benchmarks.study import Record, Settings, Study, column, grouped
+from benchmarks.tables import table
 from benchmarks.timing import Race
-from benchmarks.wording import table
 
 _BATCH_SIZE = 4096
 # chszlablib's parameters are our defaults.

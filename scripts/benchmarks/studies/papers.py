@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from batchdyn import workloads
 from benchmarks import plots
-from benchmarks.field import compete, means, ours
+from benchmarks.comparison import compete, means, ours
 from benchmarks.streams import batched, distinct_edges
 from benchmarks.study import Record, Settings, Study, column, grouped
-from benchmarks.wording import figure, grid, table
+from benchmarks.tables import figure, grid, table
 
 _THEIR_FIVE = ("behnezhad", "baswana-gupta-sen", "random-rank", "solomon", "trivial")
 # The five's times over that of the fastest, by the stream's parameter.

@@ -7,14 +7,14 @@ from statistics import median
 from typing import Any
 
 from benchmarks import plots
+from benchmarks.cases import SOLVERS, engine
 from benchmarks.loops import Loops, barrier_seconds, watch
 from benchmarks.machine import cores
 from benchmarks.study import Record, Settings, Study, column, grouped
-from benchmarks.subjects import SOLVERS, engine
-from benchmarks.wording import table
+from benchmarks.tables import table
 
 _CORES = (1, 2, 4, 8, 16, 32, 64)
-_SUBJECTS = SOLVERS | {
+_CASES = SOLVERS | {
     f"Engine, {shape}, 8x the batch": partial(engine, shape, batches=4)
     for shape in ("sparse", "skewed")
 }
@@ -27,10 +27,10 @@ def _projected_speed_up(loops: Loops, count: int, barrier_of_two: float) -> floa
 
 
 def _measure(name: str, settings: Settings) -> Iterator[Record]:
-    subject, threads = _SUBJECTS[name](settings), len(cores())
-    subject.verify(threads)
+    case, threads = _CASES[name](settings), len(cores())
+    case.verify(threads)
     barrier = barrier_seconds(threads) / max(log2(threads), 1)
-    runs = [watch(subject.prepare(1)) for _ in range(max(settings.rounds // 2, 1))]
+    runs = [watch(case.prepare(1)) for _ in range(max(settings.rounds // 2, 1))]
     for count in _CORES:
         yield {
             "subject": name,
@@ -45,7 +45,7 @@ def _measure(name: str, settings: Settings) -> Iterator[Record]:
         }
 
 
-def _by_subject(records: list[Record]) -> Iterator[Record]:
+def _by_case(records: list[Record]) -> Iterator[Record]:
     for runs in grouped(records, "subject").values():
         yield runs[0] | {"on": {run["cores"]: run for run in runs}}
 
@@ -75,7 +75,7 @@ _COLUMNS = {
 }
 PROJECTION = Study(
     _measure,
-    list(_SUBJECTS),
-    {"projection": table(_COLUMNS, _by_subject), "barrier": _barrier},
+    list(_CASES),
+    {"projection": table(_COLUMNS, _by_case), "barrier": _barrier},
     _plot,
 )

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 
 from batchdyn import maximal_matching, maximum_matching
+from benchmarks.adapters import is_installed
+from benchmarks.cases import WITH_RIVALS, Call
 from benchmarks.machine import cores
 from benchmarks.oracles import check_matching, require
-from benchmarks.players import is_installed
 from benchmarks.streams import SHAPES, distinct_edges
 from benchmarks.study import Record, Settings, Study, Text
-from benchmarks.subjects import WITH_RIVALS, Call
+from benchmarks.tables import table
 from benchmarks.timing import Race, timed
-from benchmarks.wording import table
 
 
 def _race(ours: Call, theirs: Call, items: int, rounds: int) -> Record:
@@ -55,10 +55,10 @@ def _exact(shape: str, settings: Settings) -> Iterator[Record]:
 
 
 def _primitive(name: str, settings: Settings) -> Iterator[Record]:
-    subject = WITH_RIVALS[name](settings)
-    subject.verify(len(cores()))
-    for rival, theirs in subject.rivals.items():
-        race = _race(subject.prepare(len(cores())), theirs, subject.items, settings.rounds)
+    case = WITH_RIVALS[name](settings)
+    case.verify(len(cores()))
+    for rival, theirs in case.rivals.items():
+        race = _race(case.prepare(len(cores())), theirs, case.items, settings.rounds)
         yield {"primitive": name, "rival": rival} | race
 
 

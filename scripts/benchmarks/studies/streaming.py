@@ -9,14 +9,14 @@ import numpy as np
 from joblib.externals.loky import get_reusable_executor
 
 from batchdyn import sharded_matching, streaming_matching, workloads
-from batchdyn.formats._writer import as_lines
+from batchdyn.formats._text.writer import as_lines
 from batchdyn_kernels.arrays import Int64Array
 from benchmarks import public
 from benchmarks.machine import cores, peak_growth
 from benchmarks.oracles import check_matching, require
 from benchmarks.study import Record, Settings, Study
+from benchmarks.tables import table
 from benchmarks.timing import Race, seconds_of, timed
-from benchmarks.wording import table
 
 # Their passes at ε = 0.75, 0.25 and 0.1 (Table 5.5), and their seconds at 0.75 (Table 5.8).
 _PUBLISHED = {

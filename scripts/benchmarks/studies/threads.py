@@ -5,34 +5,34 @@ from functools import partial
 from typing import Any
 
 from benchmarks import plots
+from benchmarks.cases import PRIMITIVES, SOLVERS
 from benchmarks.machine import peak_growth, pin, thread_counts
 from benchmarks.study import Record, Settings, Study, column, grouped
-from benchmarks.subjects import PRIMITIVES, SOLVERS
+from benchmarks.tables import figure, grid
 from benchmarks.timing import Race
-from benchmarks.wording import figure, grid
 
-_SUBJECTS = PRIMITIVES | SOLVERS
+_CASES = PRIMITIVES | SOLVERS
 # A run of milliseconds is noisier than one of seconds, and cheap to repeat.
 _ROUNDS_OF_A_PRIMITIVE = 3
 
 
 def _measure(name: str, settings: Settings) -> Iterator[Record]:
-    subject, counts = _SUBJECTS[name](settings), thread_counts()
+    case, counts = _CASES[name](settings), thread_counts()
 
     def run(threads: int) -> float:
         pin(threads)
-        return subject.seconds(threads)
+        return case.seconds(threads)
 
     rounds = settings.rounds * (_ROUNDS_OF_A_PRIMITIVE if name in PRIMITIVES else 1)
     race = Race({threads: partial(run, threads) for threads in counts}, rounds)
     for threads in counts:
         pin(threads)
-        subject.verify(threads)
-        peak = peak_growth(subject.prepare(threads))
+        case.verify(threads)
+        peak = peak_growth(case.prepare(threads))
         yield {
             "subject": name,
             "threads": threads,
-            "ns": race.nanoseconds(threads, subject.items),
+            "ns": race.nanoseconds(threads, case.items),
             "speed_up": race.ratio(1, threads),
             "peak_mb": None if peak is None else max(peak, 0) / 1e6,
         }
@@ -65,4 +65,4 @@ def _plot(records: list[Record]) -> Any:
     return picture
 
 
-THREADS = Study(_measure, list(_SUBJECTS), {"threads": _table}, _plot)
+THREADS = Study(_measure, list(_CASES), {"threads": _table}, _plot)

@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from benchmarks import plots
+from benchmarks.adapters import Ours, OursOnHypergraph
 from benchmarks.loops import watch
-from benchmarks.players import Ours, OursOnHypergraph
 from benchmarks.streams import SHAPES, sliding, sliding_hypergraph
 from benchmarks.study import Record, Settings, Study, grouped
-from benchmarks.wording import table
+from benchmarks.tables import table
 
 _HYPERGRAPH = "rank 4"
 # With the paper's constant the same edges take the longer way, through the levels.
@@ -25,17 +25,17 @@ _COUNTS = {
 def _measure(graph: str, settings: Settings) -> Iterator[Record]:
     for shift in range(8, -1, -2):
         live = settings.edges >> shift
-        size, player = live // _BATCHES_PER_GRAPH, Ours(threads=1)
+        size, adapter = live // _BATCHES_PER_GRAPH, Ours(threads=1)
         if graph == _HYPERGRAPH:
             workload, edges = sliding_hypergraph(4, live, size)
-            player = OursOnHypergraph(edges, threads=1)
+            adapter = OursOnHypergraph(edges, threads=1)
         elif graph == _SETTLING:
-            workload, player = sliding("skewed", live, size), Ours(threads=1, heavy_factor=4)
+            workload, adapter = sliding("skewed", live, size), Ours(threads=1, heavy_factor=4)
         else:
             workload = sliding(graph, live, size)
-        steps = watch(partial(player.play, workload.batches)).steps
-        player.check(workload.final)
-        stats, batches = player.solver.stats, len(workload.batches)
+        steps = watch(partial(adapter.play, workload.batches)).steps
+        adapter.check(workload.final)
+        stats, batches = adapter.solver.stats, len(workload.batches)
         yield {
             "graph": graph,
             "live_edges": live,

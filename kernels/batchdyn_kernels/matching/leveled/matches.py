@@ -13,7 +13,7 @@ from batchdyn_kernels.graph.incidence import (
 from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.matching.greedy import match_in_order
 from batchdyn_kernels.matching.leveled.state import (
-    GROUND,
+    LEVEL_ZERO,
     MATCHED,
     NO_LEVEL,
     SAMPLED,
@@ -87,7 +87,7 @@ def match_serially(graph: Incidence, state: State, free: Int64Array, seed: int) 
             free[winners] = free[position]
             winners += 1
     for edge in free[:winners]:
-        make_match(graph, state, edge, int64(GROUND))
+        make_match(graph, state, edge, int64(LEVEL_ZERO))
     return free[:winners]
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from batchdyn_kernels.arrays import Array, Int64Array, int64
 from batchdyn_kernels.graph.incidence import Incidence
 from batchdyn_kernels.graph.pairs import decode_pair, pair_key
-from batchdyn_kernels.matching.leveled.ground_pairs import count_listed
+from batchdyn_kernels.matching.leveled.level_zero_pairs import count_listed
 from batchdyn_kernels.matching.leveled.matches import make_match, remove_match, top_level
-from batchdyn_kernels.matching.leveled.state import GROUND, MATCHED, NO_LEVEL, SAMPLED, State
+from batchdyn_kernels.matching.leveled.state import LEVEL_ZERO, MATCHED, NO_LEVEL, SAMPLED, State
 from batchdyn_kernels.primitives.hash_table import (
     ABSENT,
     DEAD,
@@ -29,7 +29,7 @@ from batchdyn_kernels.runtime.jit import inline, lean_kernel
 
 # The storage's counters, and the bounds within which they may move.
 _COUNTERS = ["slots", "live", "vertices", "arena", "entries", "size"]
-_BOUNDS = ["slot_room", "vertex_room", "allowance", "arena_wanted", "heavy"]
+_BOUNDS = ["slot_room", "vertex_room", "allowance", "arena_wanted", "heavy", "is_open"]
 # As `stats` calls them.
 COUNTS = [
     *("batches", "insertions", "deletions", "ignored", "work", "greedy_rounds"),
@@ -137,7 +137,7 @@ def _delete(arrays: Arrays, tally: Any, count: int) -> int:
 
 @inline
 def _free_edge_at(arrays: Arrays, tally: Any, vertex: int) -> int:
-    """The newest, or `ABSENT`. Dead entries are marked as in `ground_pairs`."""
+    """The newest, or `ABSENT`. Dead entries are marked as in `level_zero_pairs`."""
     header, arena = arrays.lists.headers[vertex], arrays.lists.arena
     for place in range(header.start + header.length - 1, header.start - 1, -1):
         tally.work += 1
@@ -153,7 +153,7 @@ def _free_edge_at(arrays: Arrays, tally: Any, vertex: int) -> int:
 def _match_if_free(arrays: Arrays, edge: int, made: int) -> int:
     if edge == ABSENT or top_level(arrays.graph, arrays.state, edge) != NO_LEVEL:
         return made
-    make_match(arrays.graph, arrays.state, edge, int64(GROUND))
+    make_match(arrays.graph, arrays.state, edge, int64(LEVEL_ZERO))
     arrays.made[made] = edge
     return made + 1
 
@@ -182,13 +182,16 @@ def _insert(arrays: Arrays, tally: Any, first: int, lost: int, made: int) -> int
     graph, state, order = arrays.graph, arrays.state, arrays.slots[lost:]
     count = tally.slots - first
     for i in range(count):
-        state.tags[first + i], order[i] = max(top_level(graph, state, first + i), GROUND), first + i
+        state.tags[first + i], order[i] = (
+            max(top_level(graph, state, first + i), LEVEL_ZERO),
+            first + i,
+        )
     shuffle_serially(order, int64(0), count, tally.seed + tally.batches)
     for edge in order[:count]:
         made = _match_if_free(arrays, edge, made)
     for edge in range(first, tally.slots):
         tally.entries += 2 * (state.tags[edge] < SAMPLED)
-        if state.tags[edge] == GROUND:
+        if state.tags[edge] == LEVEL_ZERO:
             for pin in (2 * edge, 2 * edge + 1):
                 vertex, neighbour = graph.vertices[pin], graph.vertices[pin ^ 1]
                 tally.arena += append_one(arrays.lists, vertex, neighbour, tally.arena)
@@ -223,7 +226,8 @@ def apply(arrays: Arrays, gone: Int64Array, new: Int64Array, least: int) -> tupl
             if code < least:
                 return DECLINED, 0, 0
             prefetch(arrays.lists.headers, code)
-    if not (_has_room(arrays, new) and _find_if_light(arrays, gone)):
+    # A signal handler may have closed the path since the caller looked.
+    if not (tally.is_open and _has_room(arrays, new) and _find_if_light(arrays, gone)):
         return DECLINED, 0, 0
     first, before = tally.slots, tally.insertions + tally.deletions
     lost, made = _delete(arrays, tally, len(gone) // 2), int64(0)

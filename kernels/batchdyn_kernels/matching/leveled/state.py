@@ -10,7 +10,7 @@ from typing import NamedTuple
 from batchdyn_kernels.arrays import Int8Array, Int32Array, Int64Array
 from batchdyn_kernels.runtime.jit import inline
 
-GROUND = 0  # the lowest level
+LEVEL_ZERO = 0
 SAMPLED = 32  # in the sample of a match other than itself
 UNSETTLED = 33  # taken out of the structure, within a batch
 MATCHED = 64  # plus the level

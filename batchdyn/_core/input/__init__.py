@@ -1,0 +1,17 @@
+"""From the caller's objects to a `Batch`: checked, and in codes."""
+
+from batchdyn._core.input.arguments import (
+    Flat,
+    FlatRows,
+    for_kernels,
+    one_label,
+    plain_repr,
+    read_either_kind,
+    read_integers,
+    read_labels,
+    read_pairs,
+    read_vector,
+)
+from batchdyn._core.input.batch import Batch, Input
+from batchdyn._core.input.hyperedges import HyperedgeInput, Terms
+from batchdyn._core.input.pairs import PairInput

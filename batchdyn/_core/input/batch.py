@@ -1,0 +1,58 @@
+"""A checked batch, and what turns the caller's arguments into one."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+from batchdyn._core.input.arguments import Flat
+from batchdyn._core.labels import Labels
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import EdgeStore
+from batchdyn_kernels.arrays import Array, Int64Array
+from batchdyn_kernels.runtime.threads import Team
+
+
+class Batch(NamedTuple):
+    """Deletions and then insertions, in codes, which the store takes as they are."""
+
+    gone: Int64Array  # a graph's edges by their ends, two by two; a hypergraph's by their ids
+    new: Any  # ends as well, or `Hyperedges`; `None` if there is nothing to insert
+    updates: int  # as the caller counts them, with those that will change nothing
+
+
+class Input(ABC):
+    """Owns the labels: it translates between the caller's edges and those of a store."""
+
+    STORE: type[EdgeStore]
+
+    def __init__(self, team: Team, strict: bool) -> None:
+        self._team, self.is_strict = team, bool(strict)
+        self.vertex_labels = Labels(team)
+        self.for_algorithm: tuple[Any, ...] = ()  # what that takes beside its store and seeds
+
+    @abstractmethod
+    def read(self, delete: Any, insert: Any) -> Any:
+        """Flatten the arguments. That runs the caller's iterators, so it holds no lock."""
+
+    @abstractmethod
+    def check(self, store: Any, flattened: Any) -> Batch:
+        """Give the labels their codes. If it raises, nothing has changed."""
+
+    @abstractmethod
+    def labelled_edges(self, store: Any, keys: Int64Array) -> Array:
+        """Edges as the caller knows them, from their keys in the store."""
+
+    def labelled_vertices(self, store: EdgeStore, numbers: Int64Array) -> Array:
+        return self.vertex_labels.decode(store.vertices.decode(numbers))
+
+    def vertex_numbers(self, store: EdgeStore, vertices: Flat) -> Int64Array:
+        """`ABSENT` for an unknown vertex."""
+        return store.vertices.find(self.vertex_labels.encode(*vertices, add=False))
+
+    def forget_unused_labels(self, store: EdgeStore) -> None:
+        self.vertex_labels.keep_only(store.vertices.hashed_codes)
+
+    def snapshot(self) -> Snapshot:
+        return {"vertex_labels": self.vertex_labels.snapshot()}
+
+    def restore(self, saved: SnapshotReader, store: EdgeStore) -> None:
+        self.vertex_labels.restore(saved.part("vertex_labels"), store.vertices.hashed_codes)

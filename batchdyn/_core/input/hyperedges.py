@@ -1,0 +1,152 @@
+"""From a caller's batch of hyperedges to one that the store can take as it is."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from batchdyn._core.errors import InputError, InputTypeError
+from batchdyn._core.input.arguments import Flat, FlatRows, first_empty, read_labels, read_rows
+from batchdyn._core.input.batch import Batch, Input
+from batchdyn._core.input.strict import check_deletions, check_insertions, without
+from batchdyn._core.labels import Labels
+from batchdyn._core.ragged import Ragged
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import EdgeStore, Hyperedges, HyperedgeStore
+from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
+from batchdyn_kernels.graph.rows import Rows, as_sets, rows_differ, take_rows
+from batchdyn_kernels.primitives.hash_table import ABSENT
+from batchdyn_kernels.primitives.pack import nonzero
+from batchdyn_kernels.primitives.semisort import semisort
+from batchdyn_kernels.runtime.threads import Team
+
+
+class Terms(NamedTuple):
+    """The words for errors: the two arguments of `insert`, and what they hold."""
+
+    ids: str = "ids"
+    rows: str = "edges"
+    row: str = "hyperedge"
+    edge: str = "edge"
+    vertex: str = "vertex"
+    vertices: str = "vertices"
+
+
+class RawBatch(NamedTuple):
+    deletions: Flat
+    ids: Flat
+    rows: FlatRows
+
+
+class HyperedgeInput(Input):
+    STORE, _terms = HyperedgeStore, Terms()
+
+    def __init__(self, team: Team, strict: bool) -> None:
+        super().__init__(team, strict)
+        self.id_labels = Labels(team)
+
+    def as_insertions(self, ids: Any, rows: Any) -> Any:
+        """The arguments of `insert` as the one of `update`."""
+        if rows is None and not isinstance(ids, Mapping):
+            terms = self._terms
+            raise InputTypeError(
+                f"insert takes the {terms.ids} and then the {terms.rows}, or one mapping"
+            )
+        return ids if rows is None else (ids, rows)
+
+    def read(self, delete: Any, insert: Any) -> RawBatch:
+        terms, deletions = self._terms, read_labels(delete, "delete")
+        if insert is None:
+            insert = (), ()
+        elif isinstance(insert, Mapping):
+            insert = list(insert), list(insert.values())
+        elif not isinstance(insert, tuple | list) or len(insert) != 2:
+            raise InputTypeError(
+                f"insert: expected ({terms.ids}, {terms.rows}), or a mapping between them"
+            )
+        ids, rows = read_labels(insert[0], terms.ids), read_rows(insert[1], terms.rows, terms.row)
+        if len(ids.labels) != (count := len(rows.offsets) - 1):
+            raise InputError(f"there are {len(ids.labels)} {terms.ids} for {count} {terms.row}s")
+        if (empty := first_empty(rows.offsets)) is not None:
+            raise self._fault(ids, empty, f"needs at least one {terms.vertex}")
+        return RawBatch(deletions, ids, rows)
+
+    def _fault(self, ids: Flat, row: int, fault: str) -> InputError:
+        return InputError(f"{ids.where(row)}: {self._terms.edge} {ids.shown(row)} {fault}")
+
+    def check(self, store: HyperedgeStore, flattened: RawBatch) -> Batch:
+        threads, (deletions, labels, (offsets, vertices)) = self._team.size, flattened
+        with self.id_labels.tentatively(), self.vertex_labels.tentatively():
+            gone = self.id_labels.encode(*deletions, add=False)
+            ids = self.id_labels.encode(*labels, add=True)
+            codes = self._encode_vertices(vertices)
+            store.check_room(len(ids), len(codes))
+            if self.is_strict:
+                deleted, noun = store.find(gone), self._terms.edge
+                check_deletions(deleted, noun, threads)
+                check_insertions(ids, store.find(ids), deleted, noun, threads)
+            new = None
+            if len(ids):
+                new = self._only_new(store, labels, ids, as_sets(offsets, codes, threads), gone)
+        return Batch(gone, new, len(gone) + len(ids))
+
+    def _encode_vertices(self, vertices: Flat) -> Int64Array:
+        return self.vertex_labels.encode(*vertices, add=True)
+
+    def _only_new(
+        self, store: HyperedgeStore, labels: Flat, ids: Int64Array, rows: Rows, gone: Int64Array
+    ) -> Hyperedges:
+        """Leave out the insertions that repeat an edge. Raise if one contradicts an edge."""
+        threads, slots = store.team.size, store.find(ids)
+
+        def require_same(which: Int64Array, earlier: Rows, place: str) -> None:
+            differ = rows_differ(take_rows(*rows, which, threads), earlier, threads)
+            if differ.any():
+                fault = f"is {place} with other {self._terms.vertices}"
+                raise self._fault(labels, which[differ].min(), fault)
+
+        is_new: BoolArray = slots == ABSENT
+        if not is_new.all():
+            is_new = without(slots, store.find(gone)) == ABSENT
+            present = nonzero(~is_new, threads)
+            require_same(present, store.rows_of(slots[present]), "present")
+        if not (ids[1:] > ids[:-1]).all():
+            _, offsets, members = semisort(ids, threads)
+            if len(offsets) <= len(ids):
+                firsts = np.repeat(members[offsets[:-1]], np.diff(offsets))
+                repeats, firsts = members[members != firsts], firsts[members != firsts]
+                require_same(repeats, take_rows(*rows, firsts, threads), "in an earlier row")
+                is_new[repeats] = False
+        if is_new.all():
+            return Hyperedges(ids, rows)
+        kept = nonzero(is_new, threads)
+        return Hyperedges(ids[kept], take_rows(*rows, kept, threads))
+
+    def find(self, store: HyperedgeStore, ids: Flat) -> Int64Array:
+        return store.find(self.id_labels.encode(*ids, add=False))
+
+    def labelled_edges(self, store: HyperedgeStore, keys: Int64Array) -> Array:
+        return self.id_labels.decode(keys)
+
+    def rows(self, store: HyperedgeStore, ids: Flat | None) -> Ragged:
+        """The vertices of these edges, or of all."""
+        slots = store.live_slots() if ids is None else self.find(store, ids)
+        if ids is not None and (slots == ABSENT).any():
+            raise self._fault(ids, int(slots.argmin()), "is absent")
+        offsets, codes = store.rows_of(slots)
+        return Ragged(offsets, self.vertex_labels.decode(codes))
+
+    def forget_unused_labels(self, store: EdgeStore) -> None:
+        super().forget_unused_labels(store)
+        self._forget_unused_ids(store)
+
+    def _forget_unused_ids(self, store: EdgeStore) -> None:
+        if self.id_labels.has_names:
+            self.id_labels.keep_only(store.keys_of(store.live_slots()))
+
+    def snapshot(self) -> Snapshot:
+        return super().snapshot() | {"id_labels": self.id_labels.snapshot()}
+
+    def restore(self, saved: SnapshotReader, store: EdgeStore) -> None:
+        super().restore(saved, store)
+        self.id_labels.restore(saved.part("id_labels"), store.keys_of(store.live_slots()))

@@ -1,0 +1,175 @@
+"""The base of the public dynamic classes: their arguments, their counts, and saving them."""
+
+import copy
+from collections.abc import Callable
+from functools import partial, wraps
+from typing import Any, Self, TypeVar, cast
+
+import numpy as np
+
+from batchdyn._core.errors import VerificationError
+from batchdyn._core.input import Flat, Input
+from batchdyn._core.options import Seeds, team_of
+from batchdyn._core.saving import VERSION, File, Snapshot, SnapshotReader, write_archive
+from batchdyn._core.solver.catalogue import Catalogue, configured
+from batchdyn._core.solver.loop import Solver
+from batchdyn_kernels.arrays import Array, Int64Array
+from batchdyn_kernels.runtime.threads import Team
+
+Method = TypeVar("Method", bound=Callable[..., Any])
+
+
+def query(method: Method) -> Method:
+    """Makes a method see the object between two batches, and gives it the threads."""
+
+    @wraps(method)
+    def between_batches(self: "Dynamic", *arguments: Any, **keywords: Any) -> Any:
+        return self._solver.read(partial(method, self, *arguments, **keywords))
+
+    return cast(Method, between_batches)
+
+
+def figure(method: Method) -> Method:
+    """A cheaper `query`, for a number that the algorithm knows also amid its small batches."""
+
+    @wraps(method)
+    def between_batches(self: "Dynamic") -> Any:
+        with self._solver.transaction.lock:
+            if not self._solver.transaction.undo:
+                return method(self)
+        return self._solver.read(method, self)
+
+    return cast(Method, between_batches)
+
+
+def _plain(parameter: Any) -> Any:
+    """One that has been accepted, as JSON has it."""
+    value = parameter.item() if isinstance(parameter, np.generic) else parameter
+    return value if value is None or isinstance(value, int | str) else float(value)
+
+
+class Dynamic:
+    # What an object has beside these was added by its user, and is pickled as it is.
+    _OWN = "_solver", "_name", "_make", "_team", "_seeds", "_threads_given"
+
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        make_input: Callable[[Team, bool], Input],
+        algorithm: str,
+        seed: int | None,
+        threads: int | None,
+        strict: bool,
+        parameters: dict[str, Any],
+    ) -> None:
+        self._name, self._make = algorithm, configured(catalogue, algorithm, parameters)
+        self._team, self._seeds = team_of(threads), Seeds(seed)
+        self._threads_given = None if threads is None else int(threads)
+        labels = make_input(self._team, strict)
+        make, more = self._make, (self._seeds, *labels.for_algorithm)
+        self._solver = Solver(lambda store: make(store, *more), labels, self._team)
+
+    @property
+    def _algorithm(self) -> Any:
+        return self._solver.algorithm
+
+    @property
+    def _store(self) -> Any:
+        return self._solver.algorithm.store
+
+    def _numbers(self, vertices: Flat) -> Int64Array:
+        return self._solver.input.vertex_numbers(self._store, vertices)
+
+    def _labelled(self, numbers: Int64Array) -> Array:
+        return self._solver.input.labelled_vertices(self._store, numbers)
+
+    def _edges_in(self, slots: Int64Array) -> Array:
+        return self._solver.input.labelled_edges(self._store, self._store.keys_of(slots))
+
+    @property
+    def algorithm(self) -> str:
+        """The algorithm's name."""
+        return self._name
+
+    @property
+    def seed(self) -> int:
+        """The seed in use. Passing it again repeats the run, also if it was drawn."""
+        return self._seeds.seed
+
+    @property
+    def threads(self) -> int:
+        """The most threads that a call uses."""
+        return self._team.wanted
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        """Counts of what has happened so far."""
+        return self._solver.read(self._solver.stats)
+
+    @query
+    def verify(self) -> None:
+        """Raise `VerificationError` unless the solution, its proof and every invariant hold."""
+        self._solver.attempt(self._algorithm.catch_up)
+        self._algorithm.verify()
+
+    @classmethod
+    def _public_class(cls) -> Any:
+        """Itself, or the one that a user's class derives from."""
+        return next(each for each in cls.__mro__ if each.__module__.startswith("batchdyn."))
+
+    @query
+    def _snapshot(self) -> Snapshot:
+        return {
+            "version": VERSION,
+            "class": self._public_class().__name__,
+            "algorithm": self._name,
+            "parameters": {name: _plain(each) for name, each in self._make.keywords.items()},
+            "seed": self.seed,
+            "last_draw": self._seeds.last,
+            "threads": self._threads_given,
+            "strict": self._solver.input.is_strict,
+            **self._solver.snapshot(),
+        }
+
+    @classmethod
+    def _more_arguments(cls, saved: SnapshotReader) -> dict[str, Any]:
+        """For the constructor of an object that is about to be restored."""
+        return {}
+
+    def _revive(self, saved: SnapshotReader, threads: int | None = None) -> None:
+        """In place of the constructor."""
+        saved.check_version()
+        try:
+            self._public_class().__init__(
+                self,
+                algorithm=saved.value("algorithm", str),
+                seed=saved.value("seed", int),
+                threads=threads or saved.value("threads", int, type(None)),
+                strict=saved.value("strict", bool),
+                **self._more_arguments(saved),
+                **saved.value("parameters", dict),
+            )
+        except (TypeError, ValueError) as error:
+            raise VerificationError(str(error)) from error
+        self._solver.read(self._solver.restore, saved)
+        self._seeds.last = saved.integer("last_draw")
+
+    def save(self, file: File) -> None:
+        """Write the whole state, for `batchdyn.load`. It does not change what happens next.
+
+        Args:
+            file: A path, by custom `*.npz`, or an open binary file. An old file at that path is
+                replaced only once the new one is whole.
+        """
+        write_archive(file, self._snapshot())
+
+    def copy(self) -> Self:
+        """An independent object that goes on exactly as this one will."""
+        return copy.copy(self)
+
+    def __getstate__(self) -> tuple[Snapshot, dict[str, Any]]:
+        return self._snapshot(), {k: v for k, v in vars(self).items() if k not in self._OWN}
+
+    def __setstate__(self, state: tuple[Snapshot, dict[str, Any]]) -> None:
+        self._revive(SnapshotReader(state[0]))
+        vars(self).update(state[1])

@@ -1,0 +1,49 @@
+"""What every dynamic class on a graph takes, and tells of its edges."""
+
+from collections.abc import Hashable
+from typing import Any, Generic, TypeVar
+
+from batchdyn._core.changes import Changes
+from batchdyn._core.input import Flat, read_pairs
+from batchdyn._core.solver.dynamic import Dynamic, figure, query
+from batchdyn_kernels.arrays import Array, BoolArray
+from batchdyn_kernels.primitives.hash_table import ABSENT
+
+Result = TypeVar("Result", bound=Changes)
+
+
+class DynamicGraph(Dynamic, Generic[Result]):
+    def update(self, delete: Any = None, insert: Any = None) -> Result:
+        """Delete some edges and then insert others, as one batch: all of it, or nothing."""
+        return self._solver.update(delete, insert)
+
+    def insert(self, edges: Any) -> Result:
+        """Insert a batch of edges."""
+        return self.update(None, edges)
+
+    def delete(self, edges: Any) -> Result:
+        """Delete a batch of edges."""
+        return self.update(edges)
+
+    @property
+    @figure
+    def num_edges(self) -> int:
+        """The number of edges that are present."""
+        return self._algorithm.num_edges
+
+    @query
+    def edges(self) -> Array:
+        """The edges that are present, oldest first, in an array of shape `(num_edges, 2)`."""
+        return self._edges_in(self._store.live_slots())
+
+    @query
+    def _are_present(self, ends: Flat) -> BoolArray:
+        return self._store.find(self._solver.input.vertex_labels.encode(*ends, add=False)) != ABSENT
+
+    def has_edges(self, edges: Any) -> BoolArray:
+        """Whether each edge is present."""
+        return self._are_present(read_pairs(edges, "edges"))
+
+    def has_edge(self, u: Hashable, v: Hashable) -> bool:
+        """Whether the edge between two vertices is present."""
+        return bool(self.has_edges([(u, v)])[0])

@@ -1,0 +1,33 @@
+"""What the dynamic classes share whose edges have ids. A cover calls those its elements."""
+
+from typing import Any
+
+from batchdyn._core.changes import Changes
+from batchdyn._core.input import Flat, read_labels
+from batchdyn._core.ragged import Ragged
+from batchdyn._core.solver.dynamic import Dynamic, query
+from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
+from batchdyn_kernels.primitives.hash_table import ABSENT
+
+
+class DynamicHypergraph(Dynamic):
+    def _insert(self, ids: Any, rows: Any) -> Changes:
+        return self.update(insert=self._solver.input.as_insertions(ids, rows))
+
+    def update(self, delete: Any = None, insert: Any = None) -> Changes:
+        """Delete some ids and then insert `(ids, rows)`, as one batch: all of it, or nothing."""
+        return self._solver.update(delete, insert)
+
+    def _slots(self, ids: Flat) -> Int64Array:
+        return self._solver.input.find(self._store, ids)
+
+    @query
+    def _ids(self) -> Array:
+        return self._edges_in(self._store.live_slots())
+
+    def _rows(self, ids: Any, name: str) -> Ragged:
+        wanted = None if ids is None else read_labels(ids, name)
+        return self._solver.read(lambda: self._solver.input.rows(self._store, wanted))
+
+    def _has(self, ids: Any, name: str) -> BoolArray:
+        return self._solver.read(self._slots, read_labels(ids, name)) != ABSENT

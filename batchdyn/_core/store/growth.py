@@ -1,0 +1,79 @@
+"""The long-lived arrays, which grow."""
+
+import mmap
+import sys
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from batchdyn_kernels.arrays import Array
+from batchdyn_kernels.primitives.elementwise import copy_bytes, fill, touch_pages
+from batchdyn_kernels.runtime.memory import HUGE_PAGE
+
+# For arrays that fill from the front. Room that is never written takes no memory, and copies do.
+GENEROUS_GROWTH = 4
+_EARLY_GROWTH, _EARLY_ITEMS = 32, 1 << 26
+# glibc keeps freed blocks of up to 32 MiB, which growth never asks for again.
+_MAPPED_BYTES = 1 << 20
+# Less than this is not worth waking a thread for.
+_PARALLEL_BYTES = 1 << 17
+# An array is mapped in steps of this size, and later of up to an eighth of what it holds.
+_FIRST_STEP, _STEP_BITS = 2 * HUGE_PAGE, 4
+
+
+def generous(needed: int) -> int:
+    """A size for such an array. Where its pages are mapped lazily, a small one grows faster."""
+    is_mapped = sys.platform == "linux" and GENEROUS_GROWTH * needed >= _MAPPED_BYTES
+    return max(GENEROUS_GROWTH * needed, min(_EARLY_GROWTH * needed, _EARLY_ITEMS) * is_mapped)
+
+
+def zeros(size: int, dtype: DTypeLike) -> Array:
+    """`np.zeros` that takes memory only where it is used, and gives it back when it is dropped."""
+    length = size * np.dtype(dtype).itemsize
+    if sys.platform != "linux" or length < _MAPPED_BYTES:
+        return np.zeros(size, dtype)
+    try:
+        pages = mmap.mmap(-1, length, flags=mmap.MAP_PRIVATE)
+    except OSError as error:
+        raise MemoryError(f"cannot allocate {length:,} bytes") from error
+    with suppress(OSError):  # a kernel without huge pages
+        pages.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(pages, dtype)
+
+
+def copy_into(target: Array, source: Array, threads: int) -> None:
+    """`target[: len(source)] = source`, with the page faults shared among the threads."""
+    if source.nbytes < _PARALLEL_BYTES:
+        target[: len(source)].view(np.uint8)[:] = source.view(np.uint8)
+    else:
+        copy_bytes(source.view(np.uint8), target.view(np.uint8), threads)
+
+
+def map_pages(unwritten: Array, threads: int) -> None:
+    """Map new memory in order, on all threads. A small array gains nothing from that."""
+    if unwritten.nbytes >= _PARALLEL_BYTES:
+        touch_pages(unwritten.view(np.uint8), threads)
+
+
+def grown(kept: Array, size: int, threads: int, rest: float | None = None) -> Array:
+    """A longer array that starts with `kept`. Unless `rest` fills it, that takes no memory yet."""
+    array = zeros(size, kept.dtype)
+    copy_into(array, kept, threads)
+    if rest is not None and array.dtype.kind == "i" and array.nbytes >= _MAPPED_BYTES:
+        fill(array[len(kept) :], int(rest), threads)
+    elif rest is not None:
+        array[len(kept) :] = rest
+    return array
+
+
+def mapped_length(array: Array, used: int) -> int:
+    """How far `map_ahead` has mapped an array that fills from the front."""
+    step = max(_FIRST_STEP // array.itemsize, 1 << used.bit_length() >> _STEP_BITS)
+    return min(used // step * step + step, len(array))
+
+
+def map_ahead(array: Array, used: int, needed: int, threads: int) -> None:
+    """Map many pages at once. Else each batch waits while one thread clears the next huge page."""
+    if needed > (start := mapped_length(array, used)):
+        map_pages(array[start : mapped_length(array, needed)], threads)

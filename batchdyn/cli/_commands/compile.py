@@ -1,0 +1,148 @@
+"""`batchdyn compile`: runs every kernel once, in a process for each core."""
+
+import io
+import logging
+import multiprocessing
+import os
+import signal
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from functools import partial
+from typing import Any
+
+import click
+import numpy as np
+
+import batchdyn as bd
+from batchdyn import primitives, workloads
+from batchdyn._core.store import grown
+from batchdyn.cli._commands.algorithms import CATALOGUES
+from batchdyn.matching._catalogue import FOR_HYPERGRAPHS
+from batchdyn_kernels.runtime.cache import folders
+
+# Enough for the parallel paths, and for a list that is too crowded for one thread.
+_SIZE, _CROWD = 1 << 13, 1 << 17
+# There are no more tasks than this.
+_MOST_WORKERS = 32
+_PATH = np.arange(_SIZE)[:, None] + np.arange(2)  # whose order stalls the greedy's bidding
+_SKEWED = (500 * np.random.default_rng(0).random((_SIZE, 2)) ** 3).astype(np.int64)  # which settles
+_CLASSES: dict[str, Any] = {
+    "match": bd.DynamicMatching,
+    "cover": bd.DynamicSetCover,
+    "color": bd.DynamicColoring,
+    "orient": bd.DynamicOrientation,
+}
+
+
+def _dynamic(kind: Any, **arguments: Any) -> None:
+    """Large and small batches, with repeats and returns, on small ids and on hashed ones."""
+    has_ids = not hasattr(kind, "has_edge")
+    for edges in (_SKEWED, _SKEWED << 32):
+        solver, names = kind(seed=0, threads=1, **arguments), np.arange(_SIZE) if has_ids else edges
+        for gone, new in [
+            (slice(0), slice(None)),
+            (slice(None, None, 2), slice(None, None, -3)),
+            (slice(_SIZE // 16, None), slice(0)),
+            (slice(1), slice(1)),
+        ]:
+            insertions = (names[new], edges[new]) if has_ids else edges[new]
+            solver.update(names[gone].repeat(2, axis=0), insertions)
+        if isinstance(solver, bd.DynamicOrientation):
+            solver.adjacent(0, 1)
+        solver.save(file := io.BytesIO())
+        bd.load(file)  # which verifies
+
+
+def _static() -> None:
+    for is_hypergraph in (False, True):
+        bd.maximal_matching(_PATH, order=_PATH[:, 0], return_samples=True, hypergraph=is_hypergraph)
+    bd.maximum_matching(_SKEWED)
+
+
+def _large() -> None:
+    """Some steps are taken only on a large graph."""
+    star = np.arange(_CROWD)[:, None] * np.arange(2)
+    for solver in (bd.DynamicMatching(), bd.DynamicMatching("augmenting"), bd.DynamicOrientation()):
+        solver.insert(star)
+        solver.insert([(1, 2)])
+        solver.delete(star[::2])
+    for dtype in (np.int8, np.int32, np.int64):
+        grown(np.zeros(_CROWD, dtype), 1 << 20, 1, rest=1)
+
+
+def _streams() -> None:
+    bd.streaming_matching(_SKEWED << 32, early_stop=False, max_passes=20, verify=True)
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (_SKEWED << 32, _SKEWED, _SKEWED.reshape(-1, 4)):
+            np.save(os.path.join(folder, "edges.npy"), rows)
+            bd.sharded_matching(folder, sample_size=16)
+
+
+def _primitives() -> None:
+    keys = primitives.random_permutation(_SIZE)
+    for values in (keys, keys / 2):
+        primitives.sum_by(keys, primitives.prefix_sum(values))
+    primitives.find_next(keys == 0)
+
+
+def _files_and_workloads() -> None:
+    bd.read_edges(io.BytesIO(b"+ 1 2\n- 1 2\n"))
+    workloads.near_regular(10, 3, 10, 0)
+    workloads.sliding_window(_SKEWED[:200], 100, 0.5, 0)
+    workloads.random_order(_SKEWED[:200], 0.5, 0, hypergraph=True).write(os.devnull)
+
+
+def _tasks() -> Iterator[tuple[str, Callable[[], None]]]:
+    """The longest come first, and neighbours share few kernels."""
+    yield "Graphs", partial(_dynamic, bd.DynamicMatching, heavy_factor=1)
+    yield "Streams and shards", _streams
+    yield "Files and workloads", _files_and_workloads
+    yield "Hypergraphs", partial(_dynamic, bd.DynamicHypergraphMatching, heavy_factor=1)
+    for command, kind in _CLASSES.items():
+        for name in CATALOGUES[command]:
+            yield f"{command} {name}", partial(_dynamic, kind, algorithm=name)
+    for name in FOR_HYPERGRAPHS:
+        yield (
+            f"match {name}, on hypergraphs",
+            partial(_dynamic, bd.DynamicHypergraphMatching, algorithm=name),
+        )
+    log_levels = {"algorithm": "baswana-gupta-sen", "levels": "log"}
+    yield "match baswana-gupta-sen, levels=log", partial(_dynamic, bd.DynamicMatching, **log_levels)
+    yield "Static matchings", _static
+    yield "Large graphs", _large
+    yield "Primitives", _primitives
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # the command itself speaks of Ctrl-C
+    logging.getLogger("batchdyn").disabled = True  # and its notice of compiling is no news
+
+
+def _run(title: str, task: Callable[[], None]) -> str:
+    start = time.perf_counter()
+    task()
+    return f"{title}: ready after {time.perf_counter() - start:.1f} s"
+
+
+@click.command("compile")
+def compile_kernels() -> None:
+    """Fill the compilation cache ahead of time, on all cores. On two it takes over a minute."""
+    import joblib  # slow to import
+
+    if folders()[1] is None:
+        click.echo("Note: no folder can keep new kernels; set NUMBA_CACHE_DIR to one", err=True)
+    # joblib's own workers would start anew, with a warning, whenever compiling has made them grow.
+    context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
+    with ProcessPoolExecutor(
+        min(joblib.cpu_count(), _MOST_WORKERS), context, _start_worker
+    ) as pool:
+        try:
+            for done in as_completed([pool.submit(_run, *each) for each in _tasks()]):
+                click.echo(done.result())
+        except BrokenExecutor as error:
+            raise bd.BatchDynError("a worker was killed, perhaps for want of memory") from error
+        finally:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()

@@ -1,0 +1,107 @@
+"""`--checkpoint` and `--resume`.
+
+A resumed run reads its input again from the start, and passes over the batches that are done. That
+works for pipes, archives and windows alike, and shows whether the input is still the same.
+"""
+
+import os
+import time
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+
+import click
+import numpy as np
+
+from batchdyn import InputError
+from batchdyn._core import Updates
+from batchdyn._core.saving import SnapshotReader, opened_archive, write_archive
+from batchdyn._load import verified
+from batchdyn.cli._options import FileOptions
+from batchdyn.cli._runs.record import Run
+from batchdyn.cli._runs.targets import Target
+from batchdyn_kernels.arrays import Array
+from batchdyn_kernels.runtime.interrupts import HeldSignals
+from batchdyn_kernels.runtime.threads import MAX_THREADS
+
+# By default the wait after a checkpoint is this many times as long as it took, within reason.
+_WAIT_FACTOR, _LEAST_WAIT = 9, 0.5
+_SETTINGS = {"algorithm": "--algorithm", "parameters": "--param", "seed": "--seed"}
+
+
+class Checkpoints:
+    def __init__(self, path: str, options: FileOptions, target: Target, run: Run) -> None:
+        self._path, self._options, self._target, self._run = path, options, target, run
+        self._checksum, self._due = 0, 0.0
+        self._is_saved = False
+        self._add(target.constants())
+        self._settings = {
+            "command": click.get_current_context().command.name,
+            "batch_size": options.batch_size,
+        }
+
+    def _add(self, arrays: Iterable[Array]) -> None:
+        for array in arrays:
+            self._checksum = zlib.crc32(np.ascontiguousarray(array).data, self._checksum)
+
+    def _save(self) -> None:
+        start = time.monotonic()
+        run = self._settings | self._run.snapshot() | self._target.snapshot()
+        snapshot = self._target.solver._snapshot() | {"run": run | {"checksum": self._checksum}}
+        write_archive(self._path, snapshot)
+        self._is_saved, now, wait = True, time.monotonic(), self._options.checkpoint_every
+        self._due = now + (max(_WAIT_FACTOR * (now - start), _LEAST_WAIT) if wait is None else wait)
+
+    def _check_settings(self, saved: SnapshotReader) -> None:
+        if "run" not in saved:
+            raise InputError("is a saved object, not the checkpoint of a run")
+        fresh, run = self._target.solver._snapshot(), saved.part("run")
+        compared = [
+            (run, "command", "the command", self._settings),
+            (run, "batch_size", "--batch-size", self._settings),
+            (saved, "class", "a solver of the class", fresh),
+            *((saved, name, option, fresh) for name, option in _SETTINGS.items()),
+        ]
+        for then, name, option, now in compared:
+            if (value := then.value(name, int, str, dict)) != now[name]:
+                raise InputError(f"was made with {option} {value}, not {now[name]}")
+
+    def _resume(self, batches: Iterator[Updates]) -> None:
+        with opened_archive(self._path) as saved:
+            self._check_settings(saved)
+            run = saved.part("run")
+            self._target.solver = verified(saved, self._options.threads or MAX_THREADS)
+            self._target.restore(run)
+            self._run.restore(run)
+            checksum, count = run.integer("checksum"), run.integer("batches")
+        for batch in islice(batches, count):
+            self._add(batch)
+            count -= 1
+        if count or checksum != self._checksum:
+            raise InputError(
+                f"{self._path}: is of other input, or of other options for reading it or for its"
+                " window. To start anew, leave out --resume"
+            )
+
+    def replay(self, batches: Iterator[Updates], apply: Callable[[Updates], None]) -> None:
+        """Apply those that are still to do. Ctrl-C saves all that are done."""
+        if self._options.resume and os.path.exists(self._path):
+            self._resume(batches)
+        elif self._options.resume:
+            click.echo(f"Note: {self._path} does not exist yet, so the run starts anew", err=True)
+        is_whole = False
+        try:
+            for batch in batches:
+                with HeldSignals():  # so that the solver and the run's record stay in step
+                    self._is_saved = is_whole = False
+                    apply(batch)
+                    self._add(batch)
+                    is_whole = True
+                if time.monotonic() >= self._due:
+                    self._save()
+        except KeyboardInterrupt:
+            if is_whole and not self._is_saved:
+                self._save()
+            raise
+        if not self._is_saved:
+            self._save()

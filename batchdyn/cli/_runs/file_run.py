@@ -1,0 +1,99 @@
+"""What every command on a file does: read it, replay it in batches, and report."""
+
+from collections.abc import Callable, Iterable
+from pathlib import PurePath
+
+import click
+
+from batchdyn._core import Keys, Updates, in_batches, team_of
+from batchdyn._core.saving import remove_drafts
+from batchdyn.cli._files import (
+    STANDARD_STREAM,
+    check_distinct,
+    is_csv,
+    reading,
+    write_rows,
+    writing,
+)
+from batchdyn.cli._options import FileOptions
+from batchdyn.cli._plot import plotting
+from batchdyn.cli._progress import progress_bar
+from batchdyn.cli._runs.checkpoint import Checkpoints
+from batchdyn.cli._runs.record import Run
+from batchdyn.cli._runs.replay import apply_in_order
+from batchdyn.cli._runs.targets import Target
+from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile, require_graph
+from batchdyn.formats._input_file import InputFile
+from batchdyn.formats._reader import open_input
+from batchdyn.workloads._window import in_time_order, with_time_window, with_window
+from batchdyn_kernels.runtime.threads import Team
+
+
+def _updates(file: InputFile, keys: Keys, team: Team, options: FileOptions) -> Iterable[Updates]:
+    updates: Iterable[Updates] = file
+    if options.hints.wants_times:
+        whole, times = in_time_order(file.timed())
+        span = options.time_window
+        updates = [with_time_window(whole, times, span, keys, team) if span else whole]
+    return with_window(updates, options.window, keys, team) if options.window else updates
+
+
+def _replay(file: InputFile, target: Target, run: Run, options: FileOptions) -> None:
+    team, source = team_of(options.threads), file.source
+    batches = in_batches(_updates(file, target.keys, team, options), options.batch_size)
+    known = len(file.updates.kinds) if isinstance(file, HypergraphFile) else None
+    by_bytes = not known and source.position < (source.size or 0)
+    with progress_bar(source.size if by_bytes else known, "B" if by_bytes else " updates") as bar:
+
+        def apply(batch: Updates) -> None:
+            with run.stopwatch:
+                outcome = apply_in_order(target, batch, team)
+            run.record(outcome)
+            bar.update((source.position if by_bytes else run.updates) - bar.n)
+
+        if options.checkpoint:
+            Checkpoints(options.checkpoint, options, target, run).replay(batches, apply)
+        else:
+            for batch in batches:
+                apply(batch)
+
+
+def run_on_graph(options: FileOptions, target: Target, purpose: str) -> None:
+    def target_for(file: InputFile) -> Target:
+        require_graph(file, purpose)
+        return target
+
+    run_on_file(options, target_for)
+
+
+def run_on_file(options: FileOptions, target_for: Callable[[InputFile], Target]) -> None:
+    output, trace = options.output, options.trace
+    json_path = STANDARD_STREAM if options.as_json else None
+    written = {"--output": output, "--trace": trace, "--plot": options.plot, "--json": json_path}
+    check_distinct(options.file, written | {"--checkpoint": options.checkpoint})
+    if options.resume:
+        for path in filter(None, (options.checkpoint, output, trace, options.plot)):
+            remove_drafts(path)
+    with (
+        reading(options.file, options.encoding) as source,
+        writing(output) as output_stream,
+        writing(trace) as trace_stream,
+        plotting(options.plot) as save_plot,
+    ):
+        file = open_input(source, options.format, options.hints)
+        target = target_for(file)
+        run = Run(target, trace_stream, bool(save_plot), remembers=bool(options.checkpoint))
+        _replay(file, target, run, options)
+        if options.verify:
+            run.verify()
+        if output and output_stream:
+            write_rows(output_stream, output, *target.table(file, is_csv(output)))
+        if save_plot:
+            save_plot(run.figure(PurePath(source.name).name))
+    for note in file.notes:
+        click.echo(f"Note: {source.name}: {note}", err=True)
+    if options.as_json:
+        run.print_json(format=file.format, skipped=dict(+file.skipped))
+    else:
+        uses_stdout = STANDARD_STREAM in (output, trace)
+        run.print_summary(f"{source.name} ({file.format})", file.skipped, err=uses_stdout)

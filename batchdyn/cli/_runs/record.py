@@ -1,0 +1,135 @@
+"""The record of one run through a stream: its totals, its trace and its summary."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from typing import IO, Any
+
+import click
+import numpy as np
+
+from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
+from batchdyn._core.solver import Dynamic
+from batchdyn.cli._plot import Course
+from batchdyn.cli._progress import Stopwatch
+from batchdyn.cli._runs.replay import Outcome
+from batchdyn.cli._runs.targets import Target
+from batchdyn.cli._words import counted, print_rows, skipped_lines
+
+_COUNTERS = {
+    "batches": "_batches",
+    "updates": "updates",
+    "ignored": "_ignored",
+    "expired": "_expired",
+}
+_MOST = 2.0**63
+
+
+def _line(cells: Iterable[object]) -> str:
+    return ",".join(map(str, cells)) + "\n"
+
+
+class Run:
+    """One that `remembers` keeps its trace and its course for a checkpoint."""
+
+    def __init__(
+        self,
+        target: Target,
+        trace: IO[str] | None = None,
+        plots: bool = False,
+        remembers: bool = False,
+    ) -> None:
+        self._course = Course() if plots or remembers else None
+        self.stopwatch = Stopwatch()
+        self._target, self._trace = target, trace
+        self._past_trace = bytearray() if remembers else None
+        self._batches = self.updates = self._ignored = self._expired = 0
+        self._is_verified = False
+        if trace:
+            titles = "batch", "updates", "ignored", "added", "removed", *target.figures(), "seconds"
+            trace.write(_line(titles))
+
+    @property
+    def _solver(self) -> Dynamic:
+        return self._target.solver
+
+    def _write(self, lines: str) -> None:
+        if self._trace:
+            self._trace.write(lines)
+        if self._past_trace is not None:
+            self._past_trace += lines.encode()
+
+    def snapshot(self) -> Snapshot:
+        assert self._course
+        return counters_of(self, _COUNTERS) | {
+            "seconds": self.stopwatch.total,
+            "trace": np.frombuffer(bytes(self._past_trace or b""), np.uint8),
+            "course": np.array(self._course.values),
+        }
+
+    def restore(self, saved: SnapshotReader) -> None:
+        assert self._course
+        saved.set_counters(self, _COUNTERS)
+        self.stopwatch.total = saved.number("seconds", -_MOST, _MOST)
+        self._write(saved.array("trace", np.uint8, within=(0, 127)).tobytes().decode())
+        course = saved.array("course", np.float64, 4 * self._batches, (-_MOST, _MOST))
+        self._course.values.frombytes(course.tobytes())
+
+    def record(self, outcome: Outcome) -> None:
+        changes, updates, ignored, expired = outcome
+        self._batches += 1
+        self.updates += updates
+        self._ignored += ignored
+        self._expired += expired
+        if self._course:
+            self._course.add(self.updates, *self._target.sizes(), self.stopwatch.last)
+        if self._trace or self._past_trace is not None:
+            batch = self._batches, updates, ignored, len(changes.added), len(changes.removed)
+            state = self._target.figures().values()
+            self._write(_line([*batch, *state, f"{self.stopwatch.last:.6f}"]))
+
+    def verify(self) -> None:
+        self._solver.verify()
+        self._is_verified = True
+
+    def figure(self, source: str) -> Any:
+        assert self._course
+        target, solver = self._target, self._solver
+        title = f"{source}: {solver.algorithm} on {counted(solver.threads, 'thread')}"
+        return self._course.figure(title, target.size_label, f"Live {target.noun}s")
+
+    def print_json(self, **more: Any) -> None:
+        solver = self._solver
+        report = {
+            "algorithm": solver.algorithm,
+            "updates": self.updates,
+            "ignored": self._ignored,
+            "expired": self._expired,
+            "batches": self._batches,
+            "seconds": self.stopwatch.total,
+            **self._target.figures(),
+            "verified": self._is_verified,
+            "seed": solver.seed,
+            "threads": solver.threads,
+        }
+        click.echo(json.dumps(report | more))
+
+    def print_summary(self, source: str, skipped: Counter[str], err: bool = False) -> None:
+        solver, seconds = self._solver, self.stopwatch.total
+        updates = f"{self.updates:,} in {counted(self._batches, 'batch', 'es')}"
+        if self._ignored:
+            updates += f"; {self._ignored:,} changed nothing ({self._target.idle_updates})"
+        rate = f", {(self.updates + self._expired) / seconds:,.0f} updates/s" if seconds else ""
+        rows = {
+            "Input": source,
+            "Skipped": skipped_lines(skipped),
+            "Updates": updates,
+            "Expired": self._expired
+            and f"{counted(self._expired, self._target.noun)} left the window",
+            "Time": f"{seconds:.3f} s in {solver.algorithm}"
+            f" on {counted(solver.threads, 'thread')}{rate}",
+            **self._target.summary(),
+            "Check": self._is_verified
+            and f"verified: {self._target.solution}, and all invariants hold",
+        }
+        print_rows(rows, err)

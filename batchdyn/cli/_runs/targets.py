@@ -1,0 +1,120 @@
+"""A dynamic object as a command sees it: it takes a file's edges, and tells of its solution."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from batchdyn import Changes, Ragged
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.solver import Dynamic
+from batchdyn._core.store import pair_keys
+from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
+from batchdyn.formats._input_file import InputFile
+from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
+from batchdyn_kernels.graph.rows import take_rows
+from batchdyn_kernels.runtime.threads import Team
+
+Table = tuple[list[str], Iterable[Iterable[Any]]]  # titles, and rows
+
+
+class Target(ABC):
+    """Its `edges` are those of `Updates`."""
+
+    solver: Dynamic
+    idle_updates: str  # the kinds that change nothing
+    noun = "edge"
+    may_change = False  # whether an edge that is deleted can come back as another
+
+    @property
+    @abstractmethod
+    def solution(self) -> str:
+        """What `verify` proves it to be."""
+
+    @abstractmethod
+    def keys(self, edges: Int64Array, team: Team) -> Int64Array:
+        """Equal where the edges are."""
+
+    @abstractmethod
+    def are_edges(self, edges: Int64Array) -> BoolArray: ...
+
+    @abstractmethod
+    def has(self, edges: Int64Array) -> BoolArray: ...
+
+    @abstractmethod
+    def update(self, delete: Int64Array, insert: Int64Array) -> Changes: ...
+
+    @property
+    @abstractmethod
+    def size_label(self) -> str:
+        """For a plot."""
+
+    @abstractmethod
+    def sizes(self) -> tuple[int, int]:
+        """Of the solution, and of the graph."""
+
+    @abstractmethod
+    def figures(self) -> dict[str, float]:
+        """For the trace and for JSON."""
+
+    @abstractmethod
+    def summary(self) -> dict[str, str]: ...
+
+    @abstractmethod
+    def table(self, file: InputFile, as_csv: bool) -> Table:
+        """The solution, in the file's labels."""
+
+    def constants(self) -> list[Array]:
+        """What the solution depends on beside the updates, for a checkpoint's checksum."""
+        return []
+
+    def snapshot(self) -> Snapshot:
+        """Its own state, beside the solver's."""
+        return {}
+
+    def restore(self, saved: SnapshotReader) -> None:
+        """The reverse."""
+
+
+class OnGraph(Target):
+    idle_updates = "repeats, loops or absent edges"
+
+    def keys(self, edges: Int64Array, team: Team) -> Int64Array:
+        return pair_keys(edges.ravel(), team)
+
+    def are_edges(self, edges: Int64Array) -> BoolArray:
+        return edges[:, 0] != edges[:, 1]
+
+
+class OnGraphSolver(OnGraph):
+    """Its solver takes a file's edges as they are."""
+
+    def __init__(self, solver: Any) -> None:
+        self.solver: Any = solver
+
+    def has(self, edges: Int64Array) -> BoolArray:
+        return self.solver.has_edges(edges)
+
+    def update(self, delete: Int64Array, insert: Int64Array) -> Changes:
+        return self.solver.update(delete, insert)
+
+
+class OnHypergraph(Target):
+    solver: Any
+    file: HypergraphFile
+    idle_updates = "repeats, or deletions of what is absent"
+    may_change = True
+
+    def keys(self, edges: Int64Array, team: Team) -> Int64Array:
+        return edges[:, 0].copy()
+
+    def are_edges(self, edges: Int64Array) -> BoolArray:
+        return np.ones(len(edges), np.bool_)
+
+    def constants(self) -> list[Array]:
+        return list(self.file.rows)
+
+    def update(self, delete: Int64Array, insert: Int64Array) -> Changes:
+        rows = Ragged(*take_rows(*self.file.rows, insert[:, 1].copy(), 1))
+        return self.solver.update(delete[:, 0], (insert[:, 0], rows))

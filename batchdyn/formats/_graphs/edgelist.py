@@ -1,0 +1,146 @@
+"""Edge lists: `u v`, and perhaps more columns. Without one of operations, each row inserts."""
+
+import re
+from collections.abc import Iterator
+from statistics import multimode
+
+import numpy as np
+
+from batchdyn._core import INSERT, InputError, Updates
+from batchdyn.formats._graphs.columns import (
+    NO_OPERATION,
+    OPERATIONS,
+    choose_columns,
+    looks_like_header,
+    named_titles,
+    titled_ends,
+)
+from batchdyn.formats._graphs.graph_file import GraphFile
+from batchdyn.formats._input_file import Hints
+from batchdyn.formats._text import Row, Table, TextSource, head_of, mostly_numeric
+from batchdyn_kernels.arrays import Int8Array
+from batchdyn_kernels.formats.fields import SPACE
+from batchdyn_kernels.formats.numbers import INTEGER
+
+_UNKNOWN = -1
+_PADDED = re.compile(rb"0\d+")
+_TELLING_ROWS = 200
+
+
+def _has_row_names(head: Table, rows: list[Row], titles: int) -> bool:
+    """R writes them in quotes, and gives them no title."""
+    is_wider = bool(rows) and all(len(row) == titles + 1 for row in rows)
+    are_distinct = is_wider and len({row[0] for row in rows}) == len(rows)
+    return are_distinct and all(head.line_of(row).startswith(b'"') for row in (0, 1))
+
+
+def _operations(table: Table, column: int) -> Int8Array:
+    fields = table.columns((column,)).ravel()
+    texts = table.texts(fields)
+    by_text = {}
+    for text, field in dict(zip(texts, fields.tolist(), strict=True)).items():
+        is_integer = table.fields.kinds[field] == INTEGER
+        word = str(table.fields.values[field]) if is_integer else text.decode(errors="replace")
+        by_text[text] = OPERATIONS.get(word.strip().lower(), _UNKNOWN)
+    kinds = np.fromiter(map(by_text.__getitem__, texts), np.int8, len(texts))
+    table.refuse(fields, kinds == _UNKNOWN, NO_OPERATION)
+    return kinds
+
+
+class EdgeList(GraphFile):
+    _WIDTH_ADVICE = (
+        " (pass --format hyperedges if each row is a hyperedge, --delimiter if the fields are cut"
+        " wrongly, or --skip-lines for a title)"
+    )
+
+    def __init__(self, source: TextSource, delimiter: int, hints: Hints) -> None:
+        head = head_of(source, delimiter)
+        rows, header = head.sample(), hints.header
+        if header is None:
+            header = bool(rows and (named_titles(hints) or looks_like_header(rows)))
+        self._header = titles = rows.pop(0) if header and rows else []
+        if titles and _has_row_names(head, rows, len(titles)):
+            titles = ["", *titles]
+        # Titles with spaces in them do not line up with columns that spaces separate.
+        if rows and len(titles) != len(rows[0]) and delimiter == SPACE:
+            titles = []
+        try:
+            self._columns = columns = choose_columns(titles, rows, hints)
+        except InputError as error:
+            raise InputError(f"{source.name}: {error}") from None
+        names = bool(rows) and not mostly_numeric(rows, columns.ends)
+        # Under titles, empty cells at the end of a row are no sign of damage.
+        self._is_even = not header or delimiter == SPACE
+        super().__init__(
+            "edgelist", source, delimiter, header, names if hints.names is None else hints.names
+        )
+        self._time_column = columns.time
+        self._most_fields = None
+        if titles and rows and self._names:
+            cells = head.line_of(0).count(delimiter) + 1  # with the empty ones at its end
+            self._most_fields = max(cells, len(titles), min(multimode(map(len, rows))))
+        if hints.names is None and not self._names:
+            self._note_zeros(head, bool(header))
+        if not hints.columns and not hints.is_format_given:
+            self._note_columns(titles, int(head.widths.max(initial=0)))
+
+    def _note_columns(self, titles: Row, width: int) -> None:
+        ends, *others = self._columns
+        if titled_ends(titles) and min(ends) > 1:
+            one, other = (titles[column] for column in ends)
+            self.notes.append(
+                f"the edges are in {one!r} and {other!r}; choose others with --columns"
+            )
+        if titled_ends(titles) or width <= 2 + len(set(others) - {None}) + (titles[:1] == [""]):
+            return
+        advice = "choose others with --columns"
+        if not self._header:
+            advice += ", or pass --format hyperedges if all are vertices"
+        self.notes.append(
+            f"read as an edge list in columns {ends[0] + 1} and {ends[1] + 1}, and the rest passed"
+            f" over; {advice}"
+        )
+
+    def _note_zeros(self, head: Table, has_header: bool) -> None:
+        ends = self._columns.ends
+        firsts = head.firsts[head.widths > max(ends)][has_header:_TELLING_ROWS]
+        texts = head.texts((firsts[:, None] + np.array(ends)).ravel())
+        if padded := next(filter(_PADDED.fullmatch, texts), None):
+            self.notes.append(
+                f"{padded.decode()} is read as a number; to keep its zeros, pass --names"
+            )
+
+    def _tables(self) -> Iterator[Table]:
+        for table in super()._tables():
+            self._drop_repeated_headers(table)
+            if len(table):
+                yield table
+
+    def _drop_repeated_headers(self, table: Table) -> None:
+        """As in files that were joined."""
+        ends = self._columns.ends
+        if len(self._header) <= max(ends) or not all(isinstance(x, str) for x in self._header):
+            return
+        rows = np.flatnonzero(table.widths == len(self._header))
+        for column in ends:
+            title, fields = str(self._header[column]).encode(), table.firsts[rows] + column
+            sizes = table.fields.stops[fields] - table.fields.starts[fields]
+            may_be = (table.fields.kinds[fields] != INTEGER) & np.isin(sizes - len(title), (0, 2))
+            are = np.array([text == title for text in table.texts(fields[may_be])], np.bool_)
+            rows = rows[may_be][are]
+        if len(rows):
+            self.skipped["header"] += len(rows)
+            table.keep(np.isin(np.arange(len(table)), rows, invert=True))
+
+    def _read(self, table: Table) -> Updates:
+        ends, operation, _ = columns = self._columns
+        expected = "two vertices" if columns.width == 2 else f"{columns.width} fields"
+        self._check_widths(table, columns.width, expected, self._is_even)
+        if self._most_fields and (is_wide := table.widths > self._most_fields).any():
+            row = int(is_wide.argmax())
+            fault = f"has {table.widths[row]} fields, which is more than the header"
+            raise table.error(row, f"{fault}; put a name with a delimiter in double quotes")
+        kinds = np.full(len(table), INSERT, np.int8)
+        if operation is not None:
+            kinds = _operations(table, operation)
+        return Updates(kinds, self._vertices(table, ends))

@@ -1,0 +1,82 @@
+"""What the readers of graph files share."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from batchdyn._core import InputError, Updates
+from batchdyn.formats._graphs.columns import time_column
+from batchdyn.formats._input_file import Hints, InputFile
+from batchdyn.formats._text import (
+    Names,
+    Table,
+    TextSource,
+    head_of,
+    read_rows,
+    read_times,
+    read_vertices,
+)
+from batchdyn_kernels.arrays import Array, Int64Array
+
+
+class GraphFile(InputFile):
+    """A table with one update a row, which is read as it is needed."""
+
+    _WIDTH_ADVICE = ""
+
+    def __init__(
+        self, format: str, source: TextSource, delimiter: int, header: bool, names: bool
+    ) -> None:
+        super().__init__(format, source)
+        self._delimiter, self._has_header = delimiter, header
+        self._names = Names() if names else None
+        self.vertex_names = None if self._names is None else self._names.names
+        self._width = 0
+        self._time_column: int | None = None
+
+    @abstractmethod
+    def _read(self, table: Table) -> Updates: ...
+
+    def _tables(self) -> Iterator[Table]:
+        return read_rows(self.source, self._delimiter, self.skipped, self._has_header)
+
+    def __iter__(self) -> Iterator[Updates]:
+        return map(self._read, self._tables())
+
+    def timed(self) -> Iterator[tuple[Updates, Array]]:
+        if (column := self._time_column) is None:
+            yield from super().timed()
+            return
+        for table in self._tables():
+            self._check_widths(table, column + 1, f"a time in column {column + 1}", even=False)
+            yield self._read(table), read_times(table, table.columns((column,)).ravel())
+
+    def _find_times(self, hints: Hints, taken: range) -> None:
+        """For a format that has no titles."""
+        if hints.wants_times:
+            width = int(head_of(self.source, self._delimiter).widths[:1].sum())
+            try:
+                self._time_column = time_column([], width, taken, hints)
+            except InputError as error:
+                raise InputError(f"{self.source.name}: {error}") from None
+
+    def _check_widths(self, table: Table, least: int, expected: str, even: bool = True) -> None:
+        """Rows of uneven width mean damage, or another format that must not pass for this one."""
+        widths = table.widths
+        self._width = self._width or int(widths[0])
+        is_bad = (widths != self._width) if even and self._width >= least else widths < least
+        if is_bad.any():
+            row = int(is_bad.argmax())
+            fault = f"has {widths[row]} fields, but the rows before it have {self._width}"
+            if widths[row] < least:
+                fault = f"expected {expected}, but found {widths[row]} field(s)"
+            raise table.error(row, fault + self._WIDTH_ADVICE)
+
+    def _vertices(self, table: Table, columns: tuple[int, int]) -> Int64Array:
+        return read_vertices(table, table.columns(columns), self._names)
+
+    def _on_sides(self, table: Table, ends: Int64Array) -> Int64Array:
+        """The numbers of a bipartite graph's vertices, whose ids are in the first two columns."""
+        table.refuse(table.columns((0, 1)), ends << 1 >> 1 != ends, "does not fit in 63 bits")
+        return ends << 1 | np.arange(2)

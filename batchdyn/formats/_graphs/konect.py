@@ -1,0 +1,60 @@
+"""KONECT: `% structure weights`, perhaps `% edges left right`, then `u v [weight [time]]`."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from batchdyn._core import DELETE, INSERT, InputError, Updates
+from batchdyn.formats._graphs.graph_file import GraphFile
+from batchdyn.formats._input_file import Hints
+from batchdyn.formats._text import Table, TextSource
+
+HEADER = re.compile(
+    rb"\s*+%[ \t,;]*(sym|asym|bip)\b[ \t,;]*(\w*).*\n"
+    rb"(?:\s*+%[ \t,;]*(\d{1,18})(?:[ \t,;]+\d+){2}[ \t,;]*\n)?"
+)
+# Under these, -1 is a weight like any other.
+_SIGNED = b"signed", b"multisigned", b"weighted", b"multiweighted"
+_WEIGHT, _TIME = 2, 3
+
+
+class Konect(GraphFile):
+    def __init__(self, source: TextSource, delimiter: int, hints: Hints) -> None:
+        super().__init__("konect", source, delimiter, header=False, names=False)
+        header = HEADER.match(source.head)
+        structure, weights, count = header.groups() if header else (None, None, None)
+        self.sides = ("left", "right") if structure == b"bip" else None
+        self._may_delete, self._declared = weights not in _SIGNED, int(count or 0)
+        self._total_weight, self._latest = 0.0, None
+        self._is_in_order, self._has_deleted = True, False
+        self._find_times(hints, range(_TIME))
+
+    def _tables(self) -> Iterator[Table]:
+        rows, line = 0, 2
+        for table in super()._tables():
+            yield table
+            rows, line = rows + len(table), table.line_numbers[-1]
+        # Some count an edge in both directions, or as often as its weight says.
+        if rows < self._declared and self._declared not in (2 * rows, self._total_weight):
+            raise InputError(
+                f"{self.source.name}, line {line}: ends after {rows:,} of the header's"
+                f" {self._declared:,} edges. If that is meant, correct the count"
+            )
+        if self._has_deleted and not self._is_in_order and self._time_column is None:
+            self.notes.append("has deletions, and its times are not in order; see --time-order")
+
+    def _read(self, table: Table) -> Updates:
+        self._check_widths(table, 2, "two vertices")
+        ends, kinds = table.integers(table.columns((0, 1))), np.full(len(table), INSERT, np.int8)
+        if self._width > _WEIGHT:
+            weights = table.fields.values[table.firsts + _WEIGHT]
+            self._total_weight += weights.sum(dtype=np.float64)
+            kinds[(weights == -1) & self._may_delete] = DELETE
+            self._has_deleted |= not kinds.all()
+        if self._width > _TIME:
+            times = table.fields.values[table.firsts + _TIME]
+            follows = self._latest is None or self._latest <= times[0]
+            self._is_in_order &= bool(follows and (times[:-1] <= times[1:]).all())
+            self._latest = times[-1]
+        return Updates(kinds, self._on_sides(table, ends) if self.sides else ends)

@@ -1,0 +1,16 @@
+"""From the bytes of a file to tables of fields, and back."""
+
+from batchdyn.formats._text.numbers import MOST_WORDS, Numbers, spans
+from batchdyn.formats._text.source import TextSource
+from batchdyn.formats._text.table import (
+    Names,
+    Row,
+    Table,
+    head_of,
+    is_numeric,
+    mostly_numeric,
+    read_rows,
+    read_vertices,
+)
+from batchdyn.formats._text.times import NO_TIME, as_time, read_times
+from batchdyn.formats._text.writer import as_lines, compressing, content_suffix

@@ -1,0 +1,168 @@
+"""The bytes of a file or a pipe, however they are compressed and archived."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import shutil
+import tarfile
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from typing import IO, Any
+
+from batchdyn._core import InputError
+
+_READ_BYTES = 1 << 16
+
+
+class _Streams(io.RawIOBase):
+    """Joined streams. `bz2.open` and `lzma.open` end in silence at padding, or a damaged start."""
+
+    def __init__(self, make: Callable[[], Any], packed: IO[bytes]) -> None:
+        self._make, self._packed, self._decompressor = make, packed, make()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        done = 0
+        while done < len(buffer):
+            data = b""
+            if self._decompressor.eof:
+                data = self._decompressor.unused_data.lstrip(b"\0")
+                while not data and (more := self._packed.read(_READ_BYTES)):
+                    data = more.lstrip(b"\0")
+                if not data:
+                    break
+                self._decompressor = self._make()
+            elif self._decompressor.needs_input and not (data := self._packed.read(_READ_BYTES)):
+                raise EOFError("it is cut short")
+            part = self._decompressor.decompress(data, len(buffer) - done)
+            buffer[done : done + len(part)] = part
+            done += len(part)
+        return done
+
+
+_DECOMPRESSORS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
+    (b"\x1f\x8b",): gzip.open,
+    tuple(b"BZh%d1AY" % level for level in range(1, 10)): partial(_Streams, bz2.BZ2Decompressor),
+    (b"\xfd7zXZ",): partial(_Streams, lzma.LZMADecompressor),
+}
+_TAR_MARKS, _TAR_MARK_PLACE = (b"ustar\x0000", b"ustar  \0"), 257
+_ZIP_MARKS = b"PK\x03\x04", b"PK\x05\x06"
+_UNREAD = {b"\x28\xb5\x2f\xfd": "Zstandard", b"7z\xbc\xaf": "7-Zip", b"Rar!\x1a": "RAR"}
+# A compressed file in a compressed archive has three.
+_MOST_LAYERS = 4
+_DAMAGE = OSError, EOFError, lzma.LZMAError, zlib.error, tarfile.TarError, zipfile.BadZipFile
+
+
+class Counted(io.RawIOBase):
+    """Counts the bytes that are read, and fills each read even from a pipe."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        self.position = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._stream.read(len(buffer))
+        buffer[: len(data)] = data
+        self.position += len(data)
+        return len(data)
+
+
+def _is_content(name: str) -> bool:
+    """macOS adds files of its own."""
+    return not os.path.basename(name).startswith(("._", ".DS_Store"))
+
+
+def _not_one(name: str, count: int) -> InputError:
+    return InputError(f"{name}: is an archive of {count} files; unpack the one you want")
+
+
+@contextmanager
+def _tar_member(stream: IO[bytes], name: str) -> Iterator[Any]:
+    """A second one is seen only once the first has been read."""
+    with tarfile.open(fileobj=stream, mode="r|") as archive:
+        files = (each for each in archive if each.isfile() and _is_content(each.name))
+        if (first := next(files, None)) is None:
+            raise _not_one(name, 0)
+        yield archive.extractfile(first)
+        if others := sum(1 for _ in files):
+            raise _not_one(name, 1 + others)
+    while stream.read(tarfile.RECORDSIZE):  # to the checksum of a compression around it
+        pass
+
+
+@contextmanager
+def _zip_member(stream: IO[bytes], name: str) -> Iterator[Any]:
+    try:
+        archive = zipfile.ZipFile(stream)
+        names = [each for each in archive.namelist() if each[-1:] != "/" and _is_content(each)]
+        member = archive.open(names[0]) if len(names) == 1 else None
+    except (RuntimeError, ValueError, OverflowError) as error:  # encrypted, or damaged
+        raise zipfile.BadZipFile(error) from error
+    if "[Content_Types].xml" in names or "content.xml" in names:
+        raise InputError(f"{name}: is a spreadsheet or a document; save it as CSV")
+    if "batchdyn.npy" in names:
+        raise InputError(f"{name}: is a saved state, which --checkpoint and --resume take")
+    if member is None:
+        raise _not_one(name, len(names))
+    with archive, member:
+        yield member
+
+
+@contextmanager
+def seekable(stream: IO[bytes], original: IO[bytes] | None) -> Iterator[IO[bytes]]:
+    """`original` has the same bytes, and saves a copy if it is no pipe."""
+    if original is not None and original.seekable():
+        yield original
+        return
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(stream, copy)
+        yield copy
+
+
+@contextmanager
+def _peeled(
+    raw: Any, name: str, original: IO[bytes] | None, layers: int
+) -> Iterator[tuple[io.BufferedReader, IO[bytes] | None]]:
+    stream = io.BufferedReader(raw)
+    start = stream.peek(tarfile.BLOCKSIZE)
+    for mark, kind in _UNREAD.items():
+        if start.startswith(mark):
+            raise InputError(f"{name}: is packed with {kind}; unpack it, or pipe it in")
+    with ExitStack() as stack:
+        inner = next(
+            (f(stream) for marks, f in _DECOMPRESSORS.items() if start.startswith(marks)), None
+        )
+        if inner is None and start.startswith(_TAR_MARKS, _TAR_MARK_PLACE):
+            inner = stack.enter_context(_tar_member(stream, name))
+        elif start.startswith(_ZIP_MARKS):
+            whole = stack.enter_context(seekable(stream, original))
+            inner = stack.enter_context(_zip_member(whole, name))
+        if inner is None:
+            yield stream, original
+        elif layers == _MOST_LAYERS:
+            raise InputError(f"{name}: is packed more than {_MOST_LAYERS} times over")
+        else:
+            yield stack.enter_context(_peeled(Counted(inner), name, None, layers + 1))
+
+
+@contextmanager
+def unpacked(
+    counted: Counted, name: str, original: IO[bytes]
+) -> Iterator[tuple[io.BufferedReader, IO[bytes] | None]]:
+    """The content, and `original` if that is the same. Damage within becomes an `InputError`."""
+    try:
+        with _peeled(counted, name, original, 0) as content:
+            yield content
+    except _DAMAGE as error:
+        raise InputError(f"{name}: cannot be read to its end: {error}") from error

@@ -1,0 +1,79 @@
+"""Prints a digest of every kind's results, by the number of threads that its calls really had."""
+
+import hashlib
+import json
+
+import numba
+import numpy as np
+
+import batchdyn as bd
+from batchdyn import primitives, workloads
+from batchdyn_kernels.runtime.intrinsics import atomic_add
+from batchdyn_kernels.runtime.parallel import Plan, parallel
+from batchdyn_kernels.runtime.pool import link_pool
+from batchdyn_kernels.runtime.threads import Team
+from solvers import KINDS, make
+
+COUNTS = 1, 2, 7, 16
+PARALLEL = [
+    "leveled",
+    "settling",
+    "augmenting",
+    "hyper-leveled",
+    "hyper-settling",
+    "cover-maintained",
+]
+PARALLEL += "color-parallel", "orient-optimal"
+HUB = np.column_stack([np.full(50_000, 7), np.arange(50_000)])
+GRAPH = np.concatenate([workloads.power_law(20_000, 200_000, 1), HUB])
+ROWS = workloads.random_hypergraph(9000, 60_000, 1)
+sleep = numba.types.ExternalFunction("usleep", numba.int32(numba.int32))
+
+
+@parallel
+def meet(block, arrived):
+    """Count 1 if every block starts before any ends, which takes a thread for each."""
+    atomic_add(arrived, 0, 1)
+    for _ in range(10_000):
+        if atomic_add(arrived, 0, 0) == arrived[1]:
+            return 1
+        sleep(1000)
+    return 0
+
+
+@numba.njit
+def count_meeting(threads):
+    return meet(Plan(threads, threads, threads), np.array([0, threads]))
+
+
+def of_solver(kind, threads):
+    solver = make(kind, threads=threads)
+    edges = GRAPH if hasattr(solver, "has_edge") else ROWS
+    edges = edges[: len(edges) if kind in PARALLEL else 4000 if kind == "blossom" else 30_000]
+    for batch in workloads.sliding_window(edges, len(edges) // 2, seed=1).batches(30_000):
+        sizes.clear()
+        changes = solver.update(*batch)
+        yield from (changes.added, changes.removed, np.bytes_(repr(solver.stats)))
+    solver.verify()
+
+
+def of_functions(kind, threads):
+    yield bd.maximal_matching(GRAPH, 1, threads=threads)
+    yield bd.maximum_matching(GRAPH, threads=threads)
+    yield primitives.semisort(GRAPH.ravel(), threads=threads)
+    yield primitives.sum_by(GRAPH[:, 0], GRAPH[:, 1] / 7, threads=threads)[1]
+
+
+def digest(kind, threads):
+    sizes.clear()
+    arrays = (of_functions if kind == "functions" else of_solver)(kind, threads)
+    result = hashlib.sha256(b"".join(each.tobytes() for each in arrays)).hexdigest()
+    return min(sizes), result
+
+
+sizes, enter = [], Team.__enter__
+Team.__enter__ = lambda team: sizes.append(enter(team)) or team.size
+link_pool()
+kinds = [*(kind for kind in KINDS if kind != "cover-costs"), "functions"]
+results = {kind: dict(digest(kind, threads) for threads in COUNTS) for kind in kinds}
+print(json.dumps(results | {"met": {threads: count_meeting(threads) for threads in COUNTS}}))

@@ -1,0 +1,46 @@
+"""Uses all of the product, on input unlike that of `batchdyn compile`. Nothing may compile here."""
+
+import tempfile
+from contextlib import chdir
+
+from click.testing import CliRunner
+
+import batchdyn as bd
+from batchdyn import workloads
+from batchdyn.cli import main
+from solvers import KINDS, VARIANTS, make, play
+
+LARGE = "leveled", "augmenting", "color-parallel", "orient-optimal"
+LARGE_WITH_IDS = "hyper-leveled", "cover-maintained"
+COMMANDS = [
+    "generate power-law --edges 30000 --window 9000 --eta 0.5 -o updates.seq",
+    "generate hyperbolic --edges 30000 -o graph",
+    "generate hypergraph --edges 9000 --rho 0.3 -o elements",
+    *(
+        f"{each} updates.seq --window 5000 --verify"
+        for each in ("match", "cover", "color", "orient")
+    ),
+    *(f"{each} elements --batch-size 700 --verify -o out.csv" for each in ("match", "cover")),
+    "stream graph --verify",
+    "stream graph --maximal --verify",
+    "demo --updates 300000",
+]
+
+for kind in KINDS | VARIANTS:
+    play(solver := make(kind), range(12))
+    play(solver.copy(), range(12, 20), size=60 if "blossom" in kind else 3000)
+    solver.verify()
+graph, rows = (
+    workloads.power_law(1 << 20, 1 << 21, 1),
+    workloads.random_hypergraph(1 << 19, 1 << 18, 1),
+)
+for kinds, edges in ((LARGE, graph), (LARGE_WITH_IDS, rows)):
+    for solver in (make(kind, strict=True) for kind in kinds):
+        for batch in workloads.sliding_window(edges, len(edges) // 2, seed=1).batches(1 << 17):
+            solver.update(*batch)
+        solver.verify()
+    bd.maximal_matching(edges)
+bd.maximum_matching(graph[: 1 << 18])
+with tempfile.TemporaryDirectory() as folder, chdir(folder):
+    for command in COMMANDS:
+        assert CliRunner().invoke(main, command).exit_code == 0, command
