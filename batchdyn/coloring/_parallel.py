@@ -64,13 +64,14 @@ class Parallel(Coloring):
         self._spend(self._effort * min(self._updates, _MOST_EARNING))
 
     def _spend(self, earned: int) -> None:
-        """On fewer colors, once the credit pays for finding the highest."""
+        """On fewer colors, once the credit pays for finding the highest and for a move."""
         vertices, reads = self.store.vertices.count, self._effort * _MOST_SPENDING
         price = vertices // COLORS_PER_READ
         self._tally["credit"] = credit = min(
             self._tally["credit"].item() + earned, 8 * (price + reads)
         )
-        if reads and credit > 2 * price:
+        # A move may read a neighbour of each color, and one that is cut short is wasted.
+        if reads and credit > 2 * price + min(self.num_colors**2, reads):
             shrink(self._chains, self._colors, vertices, reads, self._team.size)
 
     def _renumber(self, renumbering: Renumbering) -> None:

@@ -4,10 +4,10 @@ import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Int32Array, Int64Array, int64
 from batchdyn_kernels.coloring.state import MANY, NOBODY, Colors, set_color
-from batchdyn_kernels.graph.chains import Chains, neighbours_of
+from batchdyn_kernels.graph.chains import Chains, degree, neighbours_of
 from batchdyn_kernels.primitives.pack import nonzero
 from batchdyn_kernels.runtime.intrinsics import atomic_min
-from batchdyn_kernels.runtime.jit import kernel, subroutine
+from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
 
@@ -29,14 +29,25 @@ def _flag(block: Block, of: Int32Array, color: int, flags: BoolArray) -> None:
         flags[vertex] = of[vertex] == color
 
 
+@inline
+def _pay(colors: Colors, reads: int) -> bool:
+    """Say whether the credit covers them. If not, nothing is taken."""
+    tally = colors.tally[0]
+    if reads > tally.credit:
+        return False
+    tally.credit -= reads
+    tally.work += reads
+    return True
+
+
 @subroutine
 def _holders(chains: Chains, colors: Colors, vertex: int, top: int) -> Int64Array:
-    """By color below `top`: the one neighbour that has it, or `NOBODY`, or `MANY`."""
+    """By color below `top` that it may take: the one neighbour with it, `NOBODY` or `MANY`."""
+    top = min(top, degree(chains, vertex) + 1)
     holders = np.full(top + 1, NOBODY, np.int64)
     for neighbour in neighbours_of(chains, np.full(1, vertex, np.int64), int64(1))[1]:
         color = min(colors.of[neighbour], top)
         holders[color] = neighbour if holders[color] == NOBODY else MANY
-        colors.tally[0].work += 1
     return holders[:top]
 
 
@@ -52,14 +63,16 @@ def _take_free_color(colors: Colors, vertex: int, holders: Int64Array) -> bool:
 @subroutine
 def _move_down(chains: Chains, colors: Colors, vertex: int, top: int) -> bool:
     """To a color that no neighbour has, or that the only one with it can give up."""
+    if not _pay(colors, degree(chains, vertex)):
+        return False
     holders = _holders(chains, colors, vertex, top)
     if _take_free_color(colors, vertex, holders):
         return True
     for color in range(top - 1, -1, -1):  # those of high colors tend to have fewer neighbours
         holder = holders[color]
-        if holder != MANY and _take_free_color(
-            colors, holder, _holders(chains, colors, holder, top)
-        ):
+        if holder == MANY or not _pay(colors, degree(chains, holder)):
+            continue
+        if _take_free_color(colors, holder, _holders(chains, colors, holder, top)):
             set_color(colors, vertex, color)
             return True
     return False
@@ -67,18 +80,19 @@ def _move_down(chains: Chains, colors: Colors, vertex: int, top: int) -> bool:
 
 @kernel
 def shrink(chains: Chains, colors: Colors, vertices: int, reads: int, threads: int) -> None:
-    """Until a vertex cannot move, or the credit or so many reads are spent."""
-    of, tally = colors.of[:vertices], colors.tally[0]
-    start, flags, can_move = tally.work, empty(vertices, np.bool_), True
+    """Until a vertex cannot move on the credit. No move starts after so many reads of lists."""
+    of, tally, price = colors.of[:vertices], colors.tally[0], vertices // COLORS_PER_READ
+    stop, flags, can_move = tally.work + reads, empty(vertices, np.bool_), True
     least = np.zeros(1, np.int64)
     _find_highest(plan_streaming(of, threads), of, least)
     top = -least[0]
-    while can_move and top > 1 and tally.work - start < min(reads, tally.credit):
+    if top <= 1:
+        _pay(colors, price)  # otherwise the first search's price covers that pass too
+    while can_move and top > 1 and tally.work < stop and _pay(colors, price):
         _flag(plan_streaming(of, threads), of, top, flags)
-        tally.credit -= vertices // COLORS_PER_READ
+        stop += price
         for vertex in nonzero(flags, threads):
-            can_move = tally.work - start < reads and _move_down(chains, colors, vertex, top)
+            can_move = tally.work < stop and _move_down(chains, colors, vertex, top)
             if not can_move:
                 break
         top -= 1
-    tally.credit = max(tally.credit - (tally.work - start), 0)
