@@ -103,6 +103,7 @@ class Augmenting(ByMates):
                 ]
             ]
         )
+        self._tally["work"] += span // _PASSED_PER_READ
         wanted = budget // self._work_per_root + 1
         self._cursor = int(found[wanted]) if wanted < len(found) else start + span
         return found[:wanted], span == count and wanted >= len(found)

@@ -13,7 +13,7 @@ from batchdyn_kernels.graph.adjacency import (
     neighbour_at,
     places,
 )
-from batchdyn_kernels.matching.mates import NOBODY, Mates, first_free, is_free, mate_of
+from batchdyn_kernels.matching.mates import NOBODY, Mates, count_work, first_free, is_free, mate_of
 from batchdyn_kernels.primitives.pack import nonzero, pack
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
 from batchdyn_kernels.runtime.jit import kernel
@@ -66,7 +66,8 @@ def roots_between(
 @parallel
 def _find_near(
     block: Block, graph: Adjacency, mates: Mates, edges: Int64Array, out: Int64Array
-) -> None:
+) -> int:
+    work = 0
     for i in range(block.start, block.stop):
         look_ahead_by_vertex(graph, edges, i, mates.of)
         one, _ = ends_of(graph, edges[i])
@@ -77,11 +78,14 @@ def _find_near(
         newest = range(max(every.start, every.stop - NEAR_NEIGHBOURS), every.stop)
         place = first_free(graph, mates, newest)
         out[i] = neighbour_at(graph, place) if place < every.stop else NOBODY
+        work += place - newest.start
+    return work
 
 
 @kernel
 def near_edges(graph: Adjacency, mates: Mates, edges: Int64Array, threads: int) -> Int64Array:
     """For each edge, a free neighbour of one end's mate, or `NOBODY`: a short path's start."""
     out = empty(len(edges), np.int64)
-    _find_near(plan_for_work(len(edges), 8 * len(edges), threads), graph, mates, edges, out)
+    loop = plan_for_work(len(edges), 8 * len(edges), threads)
+    count_work(mates, _find_near(loop, graph, mates, edges, out))
     return out

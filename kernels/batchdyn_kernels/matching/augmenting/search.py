@@ -43,6 +43,8 @@ from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
 
 _MOST_LEVELS = 256
+# One list gets at most one part in this many of the budget, so that a hub starves no other tree.
+_LIST_SHARE = 8
 _NO_BID = -1
 _NODES_AHEAD, _NEIGHBOURS_AHEAD = 6, 16
 
@@ -55,16 +57,18 @@ def _is_above(trees: Trees, upper: int, node: int) -> bool:
 
 
 @parallel
-def _measure(block: Block, graph: Adjacency, trees: Trees, first: int, sizes: Int64Array) -> None:
+def _measure(
+    block: Block, graph: Adjacency, trees: Trees, first: int, longest: int, sizes: Int64Array
+) -> None:
     for i in range(block.start, block.stop):
         ahead = trees.nodes[first + min(i + PREFETCH_DISTANCE, block.stop - 1)]
         prefetch(graph.headers, ahead.vertex)
-        sizes[i] = degree(graph, int64(trees.nodes[first + i].vertex))
+        sizes[i] = min(degree(graph, int64(trees.nodes[first + i].vertex)), longest)
 
 
 class _Level(NamedTuple):
     first: int  # its first node
-    offsets: Int64Array  # by node: its first place among the bids
+    offsets: Int64Array  # by node: its first place among the bids, one for each entry read
     bids: Int64Array  # `entry_for(node, vertex)`, or `_NO_BID`
     met: Int64Array  # by node: likewise, for a neighbour that is even in another tree
 
@@ -92,7 +96,9 @@ def _bid(block: Block, graph: Adjacency, mates: Mates, trees: Trees, level: _Lev
         node, slot = level.first + i, level.offsets[i]
         _look_ahead(graph, trees, node, level.first + block.stop - 1)
         level.met[i], root = _NO_BID, trees.nodes[node].root
-        for place in places(graph, int64(trees.nodes[node].vertex)):
+        # Of a list that is not read in full, the newest entries are.
+        stop = places(graph, int64(trees.nodes[node].vertex)).stop
+        for place in range(stop - (level.offsets[i + 1] - slot), stop):
             other = neighbour_at(graph, place)
             its_node, is_wanted = node_of(trees, other), taker_of(trees, other) > node
             if its_node < len(trees.nodes):
@@ -149,14 +155,20 @@ def _real(values: Int64Array, threads: int) -> Int64Array:
 
 @subroutine
 def _grow_level(
-    graph: Adjacency, mates: Mates, trees: Trees, nodes: range, budget: int, threads: int
+    graph: Adjacency,
+    mates: Mates,
+    trees: Trees,
+    nodes: range,
+    budget: int,
+    longest: int,
+    threads: int,
 ) -> tuple[int, int, int]:
     """Return the number of new nodes, the work, and the paths that were flipped."""
     sizes = empty(len(nodes), np.int64)
-    _measure(plan(len(nodes), threads), graph, trees, nodes.start, sizes)
+    _measure(plan(len(nodes), threads), graph, trees, nodes.start, longest, sizes)
     offsets = prefix_sum(sizes, threads)
     count = len(nodes) if offsets[-1] <= budget else segment_of(offsets, budget) + 1
-    work = offsets[count]
+    offsets[count] = work = min(offsets[count], budget)
     level = _Level(nodes.start, offsets, empty(work, np.int64), empty(count, np.int64))
     _bid(plan_for_work(count, work, threads), graph, mates, trees, level)
     flipped = flip_paths(mates, trees, _real(level.met, threads), threads)
@@ -187,8 +199,8 @@ def augment(
     for _ in range(_MOST_LEVELS):
         if start == stop or work >= budget:
             break
-        nodes = range(start, stop)
-        new, more, paths = _grow_level(graph, mates, trees, nodes, budget - work, threads)
+        nodes, longest = range(start, stop), budget // _LIST_SHARE + 1
+        new, more, paths = _grow_level(graph, mates, trees, nodes, budget - work, longest, threads)
         start, stop, work, flipped = stop, stop + new, work + more, flipped + paths
     count_work(mates, work)
     return work, flipped
