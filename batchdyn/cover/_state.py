@@ -5,7 +5,7 @@ import numpy as np
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.store import GENEROUS_GROWTH, GrowingLists, grown
 from batchdyn.cover._instance import Instance, Step
-from batchdyn_kernels.arrays import NO_INTEGERS, Int64Array
+from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int64Array
 from batchdyn_kernels.cover import elements
 from batchdyn_kernels.cover.greedy import Offers, cover_greedily
 from batchdyn_kernels.cover.state import DELETED, HOLDERS, Cover, prune, take_changes
@@ -73,7 +73,7 @@ class State:
             work, spent = cover_greedily(
                 graph, self.cover, self._offers, uncovered, mean_cost, credit, self._team.size
             )
-            self.work += work + spent
+            self.work += work
         self.work += prune(self.cover)
         return spent
 
@@ -101,22 +101,41 @@ class State:
             chosen[changed] ^= True
         return np.flatnonzero(chosen)
 
+    def _entries(self, clear: bool) -> tuple[Int64Array, BoolArray]:
+        """Of all lists, as `entry_for(set, element)`, and whether each element is deleted."""
+        listed, sets = self._members.gather(np.arange(self._instance.num_sets), clear)
+        return sets << 32 | listed, self.cover.holders["count"][listed] == DELETED
+
+    def _keep_deleted_entries(self, saved: SnapshotReader) -> None:
+        """Take all the other deleted elements out of the lists."""
+        kept = saved.array("deleted_entries", np.int64)
+        entries, is_deleted = self._entries(clear=True)
+        is_kept = ~is_deleted
+        is_kept[is_deleted] = is_saved = np.isin(entries[is_deleted], kept)
+        saved.check(is_saved.sum() == len(kept), "deleted_entries", "are not of deleted elements")
+        self._members.append(entries[is_kept])
+        self.cover = self.cover._replace(members=self._members.arrays)
+
     def snapshot(self) -> Snapshot:
         weak = self.cover.weak.items
+        entries, is_deleted = self._entries(clear=False)
         return {
             "chosen": np.flatnonzero(self.cover.chosen).astype(np.int32),
             "weak": weak[1 : 1 + weak[0]].copy(),
+            "deleted_entries": entries[is_deleted],
             **counters_of(self, _COUNTERS),
         }
 
     def restore(self, saved: SnapshotReader) -> None:
-        """The lists hold every slot in order, and the counts follow from the chosen sets."""
+        """The lists hold their slots in order, and the counts follow from the chosen sets."""
         table, sets = self._instance.store.table, self._instance.num_sets
         self.list_members(np.arange(table.used))
         cover, chosen, weak = self.cover, saved.indices("chosen", sets), saved.indices("weak", sets)
         cover.chosen[chosen] = self._reported[chosen] = True
         cover.holders["count"][: table.used] = DELETED
         self.note_insertions(table.live_slots())
+        if "deleted_entries" in saved:
+            self._keep_deleted_entries(saved)
         saved.check((np.bincount(weak) <= 1).all(), "weak", "repeat")
         cover.weak.items[: 1 + len(weak)] = np.append(len(weak), weak)
         cover.weak.is_listed[weak] = True

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Float64Array, Int32Array, Int64Array, int64
-from batchdyn_kernels.cover.potential import count_reads, find_reliefs, look_ahead_in_sets
-from batchdyn_kernels.cover.state import Cover, choose
+from batchdyn_kernels.cover.potential import find_reliefs, look_ahead_in_sets, places_read
+from batchdyn_kernels.cover.state import Cover, choose, excess_length
 from batchdyn_kernels.graph.incidence import Incidence, look_ahead, pins
 from batchdyn_kernels.primitives.elementwise import differs
 from batchdyn_kernels.primitives.hashing import below, mix
@@ -22,7 +22,7 @@ from batchdyn_kernels.primitives.worklist import enlist
 from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, Plan, parallel, plan, plan_for_work
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
 
 # The front reaches up to the least of this many prices, so it has about that share of them.
 _SAMPLES = 32
@@ -31,13 +31,15 @@ _DENSE = 16
 _SETS_AHEAD = 8
 # The heap's order is not known ahead, so its sets are fetched at once: as many as stay in cache.
 _WARM_SETS = 512
+# In elements for each excess entry of a list: enough to lose a tie, and too little for much else.
+_HANDICAP = 2.0**-40
 
 
 class Offers(NamedTuple):
     """By set. Between calls, all zero."""
 
     gains: Int32Array  # its uncovered elements
-    bonuses: Float64Array  # its relief, as a number of elements
+    bonuses: Float64Array  # its relief as a number of elements, less its handicap
 
 
 @inline
@@ -65,14 +67,40 @@ def _count_gains(
     return candidates[:count]
 
 
+@parallel
+def _set_handicaps(
+    block: Block, cover: Cover, offers: Offers, candidates: Int64Array, excess: Int64Array
+) -> int:
+    """Return the reads that their reliefs would take."""
+    reads = 0
+    for i in range(block.start, block.stop):
+        reads += len(places_read(cover, candidates[i]))
+        excess[i] = excess_length(cover, candidates[i], offers.gains[candidates[i]])
+        if excess[i]:
+            offers.bonuses[candidates[i]] = -_HANDICAP * excess[i]
+    return reads
+
+
 @subroutine
 def _set_bonuses(
-    cover: Cover, offers: Offers, candidates: Int64Array, mean_cost: float, loop: Plan
-) -> None:
+    cover: Cover,
+    offers: Offers,
+    candidates: Int64Array,
+    excess: Int64Array,
+    mean_cost: float,
+    credit: int,
+    threads: int,
+) -> int:
+    """Fill `excess` too. Only a set whose excess the credit covers gets relief. Return the work."""
+    reads = _set_handicaps(plan(len(candidates), threads), cover, offers, candidates, excess)
+    if reads > credit:
+        return 0
     reliefs = empty(len(candidates), np.float64)
-    find_reliefs(loop, cover, candidates, reliefs)
+    find_reliefs(plan_for_work(len(candidates), reads, threads), cover, candidates, reliefs)
     for i in range(len(candidates)):
-        offers.bonuses[candidates[i]] = reliefs[i] / mean_cost
+        if excess[i] <= credit - reads:
+            offers.bonuses[candidates[i]] += reliefs[i] / mean_cost
+    return reads
 
 
 @parallel
@@ -106,7 +134,7 @@ def _take(graph: Incidence, cover: Cover, offers: Offers, best: int) -> int:
                 offers.gains[graph.vertices[pin]] -= 1
     choose(cover, best)
     # A bonus has already weighed the sets that a swap would try.
-    if cover.owned[best] == 1 and not offers.bonuses[best]:
+    if cover.owned[best] == 1 and offers.bonuses[best] <= 0:
         enlist(cover.weak, best)
     return work
 
@@ -152,18 +180,15 @@ def cover_greedily(
     credit: int,
     threads: int,
 ) -> tuple[int, int]:
-    """Cover all the uncovered elements. Return the work for that, and the credit that was spent.
+    """Cover all the uncovered elements. Return the work, and the part that the credit pays for.
 
     If the credit allows, a set's relief counts too: `mean_cost` of it as one more element.
     """
     candidates = pending = _count_gains(graph, offers.gains, uncovered, threads)
-    work, spent = 0, 0
-    if mean_cost > 0:
-        reads = count_reads(plan(len(pending), threads), cover, pending)
-        if reads <= credit:
-            spent = reads
-            loop = plan_for_work(len(pending), reads, threads)
-            _set_bonuses(cover, offers, pending, mean_cost, loop)
+    work, reads = 0, 0
+    excess = empty(len(candidates) if mean_cost > 0 else 0, np.int64)
+    if len(excess):
+        reads = _set_bonuses(cover, offers, candidates, excess, mean_cost, credit, threads)
     flags = empty(len(pending), np.bool_)
     while len(pending):
         loop, limit = plan(len(pending), threads), np.inf
@@ -175,7 +200,10 @@ def cover_greedily(
         work += _run_phase(graph, cover, offers, pack(pending, flags, threads), limit)
         _find_useful(loop, offers, pending, flags)
         pending = pack(pending, flags, threads)
-    if spent:
-        for candidate in candidates:
-            offers.bonuses[candidate] = 0
-    return work, spent
+    spent = reads
+    for i in range(len(excess)):
+        if excess[i] and cover.chosen[candidates[i]] and offers.bonuses[candidates[i]] > 0:
+            spent += excess[i]
+        if reads or excess[i]:
+            offers.bonuses[candidates[i]] = 0
+    return work + reads, spent

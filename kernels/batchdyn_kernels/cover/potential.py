@@ -66,14 +66,6 @@ def relief(cover: Cover, candidate: int) -> float:
 
 
 @parallel
-def count_reads(block: Block, cover: Cover, candidates: Int64Array) -> int:
-    total = 0
-    for i in range(block.start, block.stop):
-        total += len(places_read(cover, candidates[i]))
-    return total
-
-
-@parallel
 def find_reliefs(block: Block, cover: Cover, candidates: Int64Array, out: Float64Array) -> int:
     """Return the work."""
     work = 0

@@ -17,10 +17,13 @@ from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 # The chosen sets that hold an element: how many, and their xor, which names an only one.
 HOLDERS = np.dtype([("count", np.int32), ("xor", np.int32)], align=True)
 DELETED = -1  # as a count
+# A set's list is read whenever it comes or goes. Reading so many entries takes less time than a
+# batch's fixed cost, so each element that the set is chosen for may have them without credit.
+_FREE_ENTRIES = 1024
 
 
 class Cover(NamedTuple):
-    members: Lists  # by set: its elements, deleted ones too
+    members: Lists  # by set: its elements, and those deleted since it last left the cover
     costs: Float64Array  # by set
     chosen: BoolArray  # by set
     owned: Int32Array  # by set: the number of its own elements
@@ -28,6 +31,12 @@ class Cover(NamedTuple):
     touched: Worklist  # the sets that came or went in this batch
     redundant: Worklist  # at least all that are
     weak: Worklist  # those that have become so
+
+
+@inline
+def excess_length(cover: Cover, each: int, elements: int) -> int:
+    """The entries of a set's list that credit must pay for, if it is to cover so many elements."""
+    return max(cover.members.headers[each].length - _FREE_ENTRIES * elements, 0)
 
 
 @inline
@@ -55,15 +64,23 @@ def choose(cover: Cover, new: int) -> None:
 
 @subroutine
 def drop(cover: Cover, old: int) -> None:
-    """Take a redundant set out of the cover."""
+    """Take a redundant set out of the cover, and the deleted elements out of its list.
+
+    Otherwise a set that comes and goes with its elements would read all the former ones each time.
+    """
     cover.chosen[old] = False
     enlist(cover.touched, old)
+    header, arena, kept = cover.members.headers[old], cover.members.arena, 0
     for place in values_of(cover.members, old):
-        holders = cover.holders[cover.members.arena[place]]
-        holders.count -= holders.count != DELETED
+        holders = cover.holders[arena[place]]
+        is_present = holders.count != DELETED
+        arena[header.start + kept] = arena[place]
+        kept += is_present
+        holders.count -= is_present
         holders.xor ^= old
         if holders.count == 1:
             cover.owned[holders.xor] += 1
+    header.length = kept
 
 
 @kernel
@@ -77,8 +94,8 @@ def prune(cover: Cover) -> int:
     while size:
         suspect = heap.items[0]
         if cover.chosen[suspect] and not cover.owned[suspect]:
-            drop(cover, suspect)
             work += cover.members.headers[suspect].length
+            drop(cover, suspect)
         size = drop_first(heap, size)
     return work
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Float64Array, Int64Array
+from batchdyn_kernels.arrays import Float64Array, Int64Array, int64
 from batchdyn_kernels.cover.potential import (
     WEAK_SHARE,
     find_reliefs,
@@ -16,7 +16,7 @@ from batchdyn_kernels.cover.potential import (
     margin,
     relief,
 )
-from batchdyn_kernels.cover.state import Cover, choose, drop, prune
+from batchdyn_kernels.cover.state import Cover, choose, drop, excess_length, prune
 from batchdyn_kernels.graph.incidence import Incidence, pins
 from batchdyn_kernels.primitives.hashing import below, mix
 from batchdyn_kernels.primitives.lists import values_of
@@ -47,6 +47,12 @@ class _Round(NamedTuple):
 @inline
 def _is_weak(cover: Cover, each: int) -> bool:
     return cover.chosen[each] and cover.owned[each] == 1
+
+
+@inline
+def _is_affordable(cover: Cover, each: int, credit: int) -> bool:
+    """A swap reads the whole lists of both its sets."""
+    return excess_length(cover, each, int64(1)) <= max(credit, 0)
 
 
 @inline
@@ -118,7 +124,13 @@ def _swap_if_still_good(cover: Cover, old: int, new: int, element: int) -> bool:
 
 @subroutine
 def _run_round(
-    graph: Incidence, cover: Cover, sets: Int64Array, work_each: int, salt: int, threads: int
+    graph: Incidence,
+    cover: Cover,
+    sets: Int64Array,
+    work_each: int,
+    credit: int,
+    salt: int,
+    threads: int,
 ) -> tuple[int, int]:
     """Return the work and the swaps."""
     count, swaps = len(sets), 0
@@ -132,7 +144,7 @@ def _run_round(
         best, most = 0, 0.0
         for j in range(weak.offsets[i], weak.offsets[i + 1]):
             advantage = _advantage(cover, candidates[j], reliefs[j], weak.burdens[i])
-            if advantage > most:
+            if advantage > most and _is_affordable(cover, candidates[j], credit - work):
                 best, most = candidates[j], advantage
         if most:
             swaps += _swap_if_still_good(cover, sets[i], best, weak.elements[i])
@@ -153,10 +165,12 @@ def swap_weak_sets(
         wanted = min(_LONGEST_ROUND, (credit - work) // work_each + 1) if tried else _FIRST_ROUND
         count = 0
         while count < wanted and start < len(waiting):
-            sets[count] = waiting[start]
-            count += _is_weak(cover, waiting[start])
+            sets[count] = each = waiting[start]
+            count += _is_weak(cover, each) and _is_affordable(cover, each, credit - work)
             start += 1
-        more, made = _run_round(graph, cover, sets[:count], work_each, salt + work, threads)
+        more, made = _run_round(
+            graph, cover, sets[:count], work_each, credit - work, salt + work, threads
+        )
         work, swaps, tried = work + more, swaps + made, tried + count
         if start == len(waiting):
             waiting, start = drain(cover.weak), 0
