@@ -8,6 +8,7 @@ import pytest
 import batchdyn as bd
 from batchdyn import workloads
 from batchdyn.orientation._catalogue import ALGORITHMS
+from batchdyn.orientation._proofs import Proofs
 from oracles import as_arcs, check_proof, graph_batches, largest_out_degree
 from public_graphs import public_graphs
 
@@ -129,7 +130,7 @@ def test_verify_needs_the_proof():
     orientation = bd.DynamicOrientation()
     orientation.insert(nx.complete_graph(5))
     algorithm = orientation._algorithm
-    algorithm._dense, algorithm._inside = np.arange(3), 3
+    algorithm._proofs = Proofs().adding(np.arange(3), 3, np.zeros(5, np.uint16))
     with pytest.raises(bd.VerificationError, match="not proven"):
         orientation.verify()
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchdyn_kernels.arrays import BoolArray, Int32Array, Int64Array
+from batchdyn_kernels.arrays import Int32Array, Int64Array, UInt16Array
 from batchdyn_kernels.graph.adjacency import (
     Adjacency,
     degree,
@@ -22,6 +22,8 @@ from batchdyn_kernels.runtime.parallel import GRAIN, Block, parallel, plan
 # The edges of one round do not see each other, so there are few of them for each vertex.
 _VERTICES_PER_EDGE = 2
 _LEAST_ROUND = 4 * GRAIN
+# The sets of vertices that `count_inside` tells apart, by a bit each.
+SETS = 16
 
 
 @parallel
@@ -101,15 +103,27 @@ def orient(
 
 
 @parallel
-def _count_inside(block: Block, graph: Adjacency, flags: BoolArray, edges: Int64Array) -> int:
-    count = 0
+def _find_shared(
+    block: Block, graph: Adjacency, sets_of: UInt16Array, edges: Int64Array, shared: UInt16Array
+) -> None:
     for i in range(block.start, block.stop):
         one, other = ends_of(graph, edges[i])
-        count += flags[one] & flags[other]
-    return count
+        shared[i] = sets_of[one] & sets_of[other]
 
 
 @kernel
-def count_inside(graph: Adjacency, flags: BoolArray, edges: Int64Array, threads: int) -> int:
-    """The edges between two flagged vertices."""
-    return _count_inside(plan(len(edges), threads), graph, flags, edges)
+def count_inside(
+    graph: Adjacency, sets_of: UInt16Array, edges: Int64Array, threads: int
+) -> Int64Array:
+    """By set: the edges with both ends in it. `sets_of` has each vertex's sets as bits."""
+    shared, counts, met = empty(len(edges), np.uint16), np.zeros(SETS, np.int64), 0
+    _find_shared(plan(len(edges), threads), graph, sets_of, edges, shared)
+    for i in range(len(shared)):
+        met |= shared[i]
+    for each in range(SETS):
+        if met >> each & 1:
+            count = 0
+            for i in range(len(shared)):
+                count += shared[i] >> each & 1
+            counts[each] = count
+    return counts

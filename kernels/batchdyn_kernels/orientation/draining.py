@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import BoolArray, Int32Array, Int64Array, int64
+from batchdyn_kernels.arrays import Int32Array, Int64Array, int64
 from batchdyn_kernels.graph.adjacency import (
     Adjacency,
     degree,
@@ -18,11 +18,9 @@ from batchdyn_kernels.graph.adjacency import (
     places,
 )
 from batchdyn_kernels.orientation.arcs import Arcs, flip, head_at
-from batchdyn_kernels.primitives.pack import nonzero
+from batchdyn_kernels.orientation.ceilings import lift
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step
-from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan
 
 UNSEEN, _DEAD_END = 0, -1
 # A search goes on until it has met this many vertices with room for each unit to move.
@@ -35,19 +33,7 @@ class Levels(NamedTuple):
     cursors: Int32Array  # by vertex: the arcs before it lead nowhere
     queue: Int32Array
     path: Int32Array
-
-
-@parallel
-def _flag_above(block: Block, graph: Adjacency, target: int, flags: BoolArray) -> None:
-    for vertex in range(block.start, block.stop):
-        flags[vertex] = degree(graph, vertex) > target
-
-
-@kernel
-def all_above(graph: Adjacency, vertices: int, target: int, threads: int) -> Int64Array:
-    flags = empty(vertices, np.bool_)
-    _flag_above(plan(vertices, threads), graph, target, flags)
-    return nonzero(flags, threads)
+    ceilings: Int32Array
 
 
 @step
@@ -68,7 +54,7 @@ def _keep_above(
 
 @step
 def _flip_to_neighbours(
-    graph: Adjacency, arcs: Arcs, sources: Int64Array, count: int, target: int
+    graph: Adjacency, arcs: Arcs, levels: Levels, sources: Int64Array, count: int, target: int
 ) -> None:
     """Most paths have one arc, and need no search."""
     for i in range(count):
@@ -76,7 +62,7 @@ def _flip_to_neighbours(
         tail, index = sources[i], 0
         while index < degree(graph, tail) > target:
             if degree(graph, head_at(graph, tail, index)) < target:
-                flip(graph, arcs, tail, index)
+                lift(levels.ceilings, flip(graph, arcs, tail, index))
             else:
                 index += 1
         arcs.tally[0].work += index
@@ -127,6 +113,7 @@ def _reverse_paths(graph: Adjacency, arcs: Arcs, levels: Levels, source: int, ta
     vertex, depth = source, 0
     while degree(graph, source) > target and levels.of[source] != _DEAD_END:
         if degree(graph, vertex) < target:
+            lift(levels.ceilings, vertex)
             while depth:
                 depth -= 1
                 vertex = int64(levels.path[depth])
@@ -142,25 +129,24 @@ def _reverse_paths(graph: Adjacency, arcs: Arcs, levels: Levels, source: int, ta
 @kernel
 def drain(
     graph: Adjacency, arcs: Arcs, levels: Levels, sources: Int64Array, target: int
-) -> tuple[Int64Array, int]:
+) -> tuple[Int64Array, int, int]:
     """`sources` has all vertices above the target, and is overwritten.
 
-    If that has to rise, return the vertices that force it to and their edges; else none and 0. All
-    out-degrees are then at most the target, or that density rounded up.
+    If the target cannot be met, return vertices that are too dense for it, their edges, and how
+    many are still above it, now at the start of `sources`. Else return none, 0 and 0.
     """
     dense, inside = np.empty(0, np.int64), 0
     count = _keep_above(graph, levels, sources, len(sources), target)
-    _flip_to_neighbours(graph, arcs, sources, count, target)
+    _flip_to_neighbours(graph, arcs, levels, sources, count, target)
     count = _keep_above(graph, levels, sources, count, target)
-    while count:
+    while count and not inside:
         reached, load = _search(graph, arcs, levels, sources, count, target)
         if load > target * reached:
             dense, inside = levels.queue[:reached].astype(np.int64), load
-            target = -(-load // reached)
         else:
             for i in range(count):
                 _reverse_paths(graph, arcs, levels, sources[i], target)
         for i in range(reached):
             levels.of[levels.queue[i]] = UNSEEN
         count = _keep_above(graph, levels, sources, count, target)
-    return dense, inside
+    return dense, inside, count
