@@ -129,8 +129,8 @@ def test_a_hub_too_large_to_read_is_still_augmented():
 def test_a_weak_huge_set_is_not_read_for_a_swap():
     cover = bd.DynamicSetCover(seed=1)
     cover.insert(np.arange(LARGE), [(0, 1)] * LARGE)
-    cover.insert([-2, -3], [(0,), (1,)])
-    assert works(cover, [{"insert": ([-1], [(0,)])}, {"delete": [-1]}], 20).max() < 100
+    cover.insert([-1, -2, -3, -4], [(0,), (0,), (1,), (1,)])
+    assert works(cover, [{"delete": [-1]}, {"insert": ([-1], [(0,)])}], 20).max() < 100
 
 
 def test_a_huge_set_is_taken_where_it_is_cheaper():
