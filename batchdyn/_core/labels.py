@@ -7,24 +7,34 @@ bottom of int64, and so do the few integers that lie in that range or outside in
 import numbers
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
 
 from batchdyn._core.errors import InputError, InputTypeError
+from batchdyn._core.names import CACHED_NAMES, FEWEST_TEXTS, NamesByCode, TextIndex, Texts
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.primitives.elementwise import bounds
+from batchdyn_kernels.primitives.text_table import NO_VALUE
 from batchdyn_kernels.runtime.threads import Team
 
-UNKNOWN = -(1 << 63)  # the code of any name that has none of its own
+UNKNOWN = NO_VALUE  # the least int64: the code of any name that has none of its own
 RESERVED_STOP = UNKNOWN + (1 << 48)
 _INT64_STOP = 1 << 63
 _INTEGERS = frozenset({int, np.int64, np.int32})
 _NEVER = 0  # above all reserved codes
+# A long list is read in pieces, which stay in the cache from one pass to the next.
+_PIECE = 1 << 14
 
+Uncoded = Int64Array | Texts | list[Any]
 # Names the place of the i-th label of a batch, for an error.
 Where = Callable[[int], str]
+
+
+def _shifted(where: Where, start: int) -> Where:
+    return lambda index: where(start + index)
 
 
 def exact_limit(float_type: Any) -> float:
@@ -64,11 +74,17 @@ def _is_low_integer(name: Hashable) -> bool:
 class _Codes(dict[Hashable, int]):
     """The code of each name. Looking up any other label gives its code too."""
 
-    def __init__(self) -> None:
-        self.names: dict[int, Hashable] = {}
-        self.last = UNKNOWN
+    def __init__(self, names: NamesByCode) -> None:
+        self.names = names
+        self.listed = UNKNOWN  # the names with later codes are not among the keys yet
         self.adding = False
         self.first_object = _NEVER  # the code of the first name that is no int64
+
+    def catch_up(self) -> None:
+        if self.listed < self.names.last:
+            codes = self.names.codes(after=self.listed)
+            self.update(zip(self.names.take(codes).tolist(), codes.tolist(), strict=True))
+            self.listed = self.names.last
 
     def __missing__(self, label: Any) -> int:
         if type(label) is not str:
@@ -79,30 +95,85 @@ class _Codes(dict[Hashable, int]):
                 return self[label]
         if not self.adding:
             return UNKNOWN
-        self[label] = self.last = self.last + 1
-        self.names[self.last] = label
+        self[label] = self.listed = code = self.names.append(label)
         if self.first_object == _NEVER and not _is_low_integer(label):
-            self.first_object = self.last
-        return self.last
+            self.first_object = code
+        return code
+
+    def of_listed(self, strings: list[str]) -> Int64Array:
+        """`UNKNOWN` for a string that is no key."""
+        return np.fromiter(map(self.get, strings, repeat(UNKNOWN)), np.int64, len(strings))
+
+    def add_unlisted(self, strings: list[str]) -> Int64Array:
+        """The codes of distinct strings, each of which is a key or is new."""
+        first = self.names.last + 1
+        if self:
+            codes = self.of_listed(strings)
+            is_new = codes == UNKNOWN
+            codes[is_new] = self.names.extend(list(compress(strings, is_new.tolist())))
+        else:
+            codes = self.names.extend(strings)
+        if self.first_object == _NEVER and self.names.last >= first:
+            self.first_object = first
+        return codes
+
+    def truncate(self, last: int) -> None:
+        """Forget the names with later codes."""
+        for name in self.names.take(self.names.codes(after=last)) if self.listed > last else ():
+            self.pop(name, None)
+        self.names.truncate(last)
+        self.listed = min(self.listed, last)
+        if self.first_object > last:
+            self.first_object = _NEVER
+
+
+def _strings_at(texts: Texts, which: Int64Array, where: Where) -> list[str]:
+    chosen = texts.take(which)
+    try:
+        return chosen.strings()
+    except UnicodeError:
+        raise InputError(f"{where(which[chosen.first_invalid()])}: is not UTF-8") from None
 
 
 class Labels:
-    """One space of labels: the vertices, say, or the ids of hyperedges."""
+    """One space of labels: the vertices, say, or the ids of hyperedges.
+
+    Python's objects are looked up in a dict, and many strings at once by their bytes, in a
+    `TextIndex`. Every name is in at least one of the two, and each learns of the other's names
+    only when it is asked.
+    """
 
     def __init__(self, team: Team | None = None) -> None:
         self._team = team or Team(1)
-        self._codes = _Codes()
+        self._codes, self._by_text = _Codes(NamesByCode(UNKNOWN)), TextIndex()
 
     @property
     def has_names(self) -> bool:
-        return self._codes.last != UNKNOWN
+        return self._codes.names.last != UNKNOWN
 
-    def encode(self, labels: Int64Array | list[Any], where: Where, add: bool) -> Int64Array:
+    def encode(self, labels: Uncoded, where: Where, add: bool) -> Int64Array:
         """The code of each label. Without `add`, a new name's is `UNKNOWN`."""
         if isinstance(labels, np.ndarray):
             if not len(labels) or bounds(labels, self._team.size)[0] >= RESERVED_STOP:
                 return labels
             labels = labels.tolist()
+        if isinstance(labels, Texts):
+            return (self._add_texts if add else self._find_texts)(labels, where)
+        if len(labels) < FEWEST_TEXTS:
+            return self._encode_objects(labels, where, add)
+        codes = np.empty(len(labels), np.int64)
+        for start in range(0, len(labels), _PIECE):
+            piece, where_in_piece = labels[start : start + _PIECE], _shifted(where, start)
+            # While a dict stays in the cache, it is faster than getting at a list's bytes.
+            is_crowded = max(len(self._codes), self._by_text.count) > CACHED_NAMES
+            if is_crowded and (texts := Texts.of_strings(piece)):
+                codes[start : start + _PIECE] = self.encode(texts, where_in_piece, add)
+            else:
+                codes[start : start + _PIECE] = self._encode_objects(piece, where_in_piece, add)
+        return codes
+
+    def _encode_objects(self, labels: list[Any], where: Where, add: bool) -> Int64Array:
+        self._codes.catch_up()
         self._codes.adding = add
         unread = iter(labels)
         try:
@@ -115,61 +186,88 @@ class Labels:
                 f"{where(index)}: {labels[index]!r} is not hashable, so it cannot be an id"
             ) from None
 
+    def _add_texts(self, texts: Texts, where: Where) -> Int64Array:
+        def codes_of(firsts: Int64Array) -> Int64Array:
+            return self._codes.add_unlisted(_strings_at(texts, firsts, where))
+
+        with self.tentatively():  # or a failure could leave a name in neither index
+            return self._by_text.intern(texts, codes_of, self._team.size)
+
+    def _find_texts(self, texts: Texts, where: Where) -> Int64Array:
+        threads = self._team.size
+        codes, missing = self._by_text.find(texts, threads)
+        if len(missing):
+            codes[missing] = self._codes.of_listed(_strings_at(texts, missing, where))
+            listed = missing[codes[missing] != UNKNOWN]
+            self._by_text.intern(texts.take(listed), codes[listed].take, threads)
+        return codes
+
     def known_codes(self, labels: list[Any]) -> Int64Array | None:
         """Quickly, if all are plain integers or strings that have a code."""
-        codes = []
+        codes, known = [], self._codes
         for label in labels:
             if type(label) in _INTEGERS and RESERVED_STOP <= label < _INT64_STOP:
                 codes.append(label)
-            elif type(label) is str and label in self._codes:
-                codes.append(self._codes[label])
+            elif type(label) is str and label in known:
+                codes.append(known[label])
+            elif type(label) is str and known.listed < known.names.last:
+                known.catch_up()
+                return self.known_codes(labels)
             else:
                 return None
         return np.array(codes, np.int64)
 
     def decode(self, codes: Int64Array) -> Array:
         """As int64 until a label that is none has been added, and as objects from then on."""
-        if self._codes.last == UNKNOWN:
+        if self._codes.names.last == UNKNOWN:
             return codes
-        plain = codes.tolist()
-        dtype = np.int64 if self._codes.first_object == _NEVER else object
-        return np.fromiter(map(self._codes.names.get, plain, plain), dtype, len(plain))
+        labels = self._codes.names.take(codes)
+        return labels.astype(np.int64) if self._codes.first_object == _NEVER else labels
 
     @contextmanager
     def tentatively(self) -> Iterator[None]:
         """If the block raises, forget the names that were added in it."""
-        mark = self._codes.last
+        last, texts = self._codes.names.last, self._by_text.count
         try:
             yield
         except BaseException:
-            for code in range(mark + 1, self._codes.last + 1):
-                del self._codes[self._codes.names.pop(code)]
-            self._codes.last = mark
-            if self._codes.first_object > mark:
-                self._codes.first_object = _NEVER
+            self._by_text.truncate(texts)
+            self._codes.truncate(last)
             raise
 
     def keep_only(self, codes: Int64Array) -> None:
         """Forget the names that are no longer in use."""
         if not self.has_names:
             return
-        old, kept = self._codes, codes[codes < RESERVED_STOP].tolist()
-        self._start_with(kept, [old.names[code] for code in kept], old.last, old.first_object)
-
-    def _start_with(self, codes: list[int], names: list[Any], last: int, first_object: int) -> None:
-        new = _Codes()
-        new.update(zip(names, codes, strict=True))
-        new.names.update(zip(codes, names, strict=True))
-        new.last, new.first_object = last, first_object
+        old, known = self._codes, self._codes.names.codes(after=UNKNOWN)
+        kept = known[np.isin(known, codes[codes < RESERVED_STOP])]
+        if len(kept) == len(known):
+            return
+        names = old.names.take(kept)
+        new = _Codes(NamesByCode(old.names.last, kept, names))
+        new.listed, new.first_object = old.listed, old.first_object
+        listed = kept.searchsorted(old.listed, "right")
+        new.update(zip(names[:listed].tolist(), kept[:listed].tolist(), strict=True))
+        self._by_text.keep_only(lambda values: np.isin(values, kept))
         self._codes = new
 
+    def _start_with(
+        self, codes: Int64Array, names: list[Any], last: int, are_objects: bool
+    ) -> None:
+        order = codes.argsort()
+        new = _Codes(NamesByCode(last, codes[order], np.fromiter(names, object, len(names))[order]))
+        new.catch_up()
+        new.first_object = last if are_objects else _NEVER
+        self._codes, self._by_text = new, TextIndex()
+
     def snapshot(self) -> Snapshot:
-        codes = self._codes
+        names = self._codes.names
+        codes = names.codes(after=UNKNOWN)
         return {
-            "codes": np.fromiter(codes.names, np.int64),
-            "names": list(codes.names.values()),
-            "issued": codes.last - UNKNOWN,
-            "are_objects": codes.first_object != _NEVER,
+            "codes": codes,
+            "names": names.take(codes).tolist(),
+            "issued": names.last - UNKNOWN,
+            "are_objects": self._codes.first_object != _NEVER,
         }
 
     def restore(self, saved: SnapshotReader, in_use: Int64Array) -> None:
@@ -177,11 +275,23 @@ class Labels:
         names, are_objects = saved.value("names", list), saved.value("are_objects", bool)
         codes = saved.array("codes", np.int64, len(names), (UNKNOWN + 1, last))
         try:
-            self._start_with(codes.tolist(), names, last, last if are_objects else _NEVER)
+            self._start_with(codes, names, last, are_objects)
         except TypeError:
             saved.check(False, "names", "are not hashable")
-        saved.check(len(self._codes) == len(self._codes.names) == len(names), "names", "repeat")
+        saved.check(len(self._codes) == len(names), "names", "repeat")
         saved.check(are_objects or all(map(_is_low_integer, names)), "names", "are no integers")
         saved.check(
             np.isin(in_use[in_use < RESERVED_STOP], codes).all(), "codes", "lack one in use"
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_team": self._team, **self.snapshot()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._team = state["_team"]
+        if (old := state.get("_codes")) is None:
+            last = UNKNOWN + state["issued"]
+            self._start_with(state["codes"], state["names"], last, state["are_objects"])
+        else:  # the first release pickled its dict, with these attributes
+            codes = np.fromiter(old.values(), np.int64, len(old))
+            self._start_with(codes, list(old), old.last, old.first_object != _NEVER)

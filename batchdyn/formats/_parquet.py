@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from batchdyn._core import INSERT, InputError, Updates, exact_limit
+from batchdyn._core.input.strings import as_texts
 from batchdyn.formats._graphs.columns import NO_OPERATION, OPERATIONS, choose_columns
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import Hints, InputFile
@@ -55,7 +56,8 @@ class _Column:
 
     def vertices(self, names: Names | None) -> Int64Array:
         if names is not None:
-            return self._mapped(names.number_of, np.int64)
+            texts = as_texts([self._values], self._place)
+            return names.number_texts(texts) if texts else self._mapped(names.number_of, np.int64)
         values = np.asarray(self._values)
         if values.dtype.kind not in "iuf":
             self._refuse(np.ones(len(values), np.bool_), "is no integer; pass --names")

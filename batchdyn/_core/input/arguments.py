@@ -12,8 +12,10 @@ import numpy as np
 
 from batchdyn._core.errors import InputError, InputTypeError
 from batchdyn._core.input.frames import arrow_lists, as_column, columns_of, side_by_side
-from batchdyn._core.labels import Where, exact_limit
+from batchdyn._core.input.strings import as_texts
+from batchdyn._core.labels import Uncoded, Where, exact_limit
 from batchdyn._core.limits import MAX_IDS
+from batchdyn._core.names import Texts
 from batchdyn._core.ragged import Ragged, check_ragged
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 
@@ -24,7 +26,7 @@ _TEXT = (str, bytes, bytearray)
 class Flat(NamedTuple):
     """Labels, as an array if all are plainly int64. `Labels.encode` checks any others."""
 
-    labels: Int64Array | list[Any]
+    labels: Uncoded
     where: Where
 
     def shown(self, index: int) -> str:
@@ -57,7 +59,9 @@ def _check_size(size: int, name: str) -> None:
         raise InputError(f"{name}: has {size:,} ids, and the limit is {MAX_IDS:,}")
 
 
-def _from_array(array: Array, name: str) -> Int64Array | list[Any]:
+def _from_array(array: Array | Texts, name: str) -> Uncoded:
+    if isinstance(array, Texts):
+        return array
     if type(array) is not np.ndarray:
         if hasattr(array, "mask") and np.ma.is_masked(array):
             return array.ravel().tolist()
@@ -122,10 +126,10 @@ def _as_rows(edges: Any, name: str, each: str) -> list[Any]:
     return [_as_list(row, f"{name}, row {i}", f"a {each}") for i, row in enumerate(rows)]
 
 
-def _as_table(edges: Any) -> Any:
+def _as_table(edges: Any, name: str) -> Any:
     """Turn a DataFrame or another array-like into an array, and a NetworkX graph into its edges."""
     if (columns := columns_of(edges)) is not None:
-        return side_by_side(columns, len(edges))
+        return as_texts(columns, name) or side_by_side(columns, len(edges))
     if isinstance(edges, np.ndarray):
         return edges
     if hasattr(edges, "adj") and hasattr(edges, "edges"):
@@ -137,7 +141,9 @@ def _as_table(edges: Any) -> Any:
 
 def _holds_rows(table: Any) -> bool:
     """Whether it must be read row by row, like a pandas column of tuples."""
-    return not isinstance(table, np.ndarray) or (table.ndim == 1 and table.dtype == object)
+    if isinstance(table, np.ndarray):
+        return table.ndim == 1 and table.dtype == object
+    return not isinstance(table, Texts)
 
 
 def is_sparse(edges: Any) -> bool:
@@ -174,6 +180,8 @@ def read_labels(labels: Any, name: str) -> Flat:
         return Flat(NO_INTEGERS, where)
     if not hasattr(labels, "__array__"):
         return Flat(_from_list(_as_list(labels, name, "a sequence of ids")), where)
+    if texts := as_texts([labels], name):
+        return Flat(texts, where)
     array = as_column(labels)
     if array.ndim != 1 and array.size:
         raise InputError(f"{name}: expected a flat sequence of ids, not the shape {array.shape}")
@@ -188,7 +196,7 @@ def read_pairs(edges: Any, name: str) -> Flat:
 
     if edges is None:
         return Flat(NO_INTEGERS, where)
-    table = _adjacent_pairs(edges, name) if is_sparse(edges) else _as_table(edges)
+    table = _adjacent_pairs(edges, name) if is_sparse(edges) else _as_table(edges, name)
     if not _holds_rows(table):
         if table.shape[1:] != (2,) and table.shape[:1] != (0,):
             raise InputError(f"{name}: expected edges of shape (k, 2), not {table.shape}")
@@ -204,7 +212,7 @@ def read_pairs(edges: Any, name: str) -> Flat:
     return Flat(_from_list(list(chain.from_iterable(rows))), where)
 
 
-def _flatten_rows(edges: Any, name: str, each: str) -> tuple[Int64Array, Int64Array | list[Any]]:
+def _flatten_rows(edges: Any, name: str, each: str) -> tuple[Int64Array, Uncoded]:
     if is_sparse(edges):
         if edges.ndim != 2:
             raise InputError(f"{name}: expected a matrix with a row for each, not {edges.shape}")
@@ -217,11 +225,11 @@ def _flatten_rows(edges: Any, name: str, each: str) -> tuple[Int64Array, Int64Ar
         return for_kernels(edges.offsets), _from_array(edges.values, name)
     if isinstance(edges, Mapping) and not hasattr(edges, "data"):  # NetworkX's edges are a Mapping
         raise InputTypeError(f"{name}: expected the {each}s alone, not a mapping")
-    table = _as_table(edges)
+    table = _as_table(edges, name)
     if not _holds_rows(table):
         if table.ndim != 2 and table.shape[:1] != (0,):
             raise InputError(f"{name}: expected {each}s of shape (k, r), not {table.shape}")
-        return np.arange(len(table) + 1) * table.shape[-1], _from_array(table, name)
+        return np.arange(table.shape[0] + 1) * table.shape[-1], _from_array(table, name)
     rows = _as_rows(table, name, each)
     offsets = np.zeros(len(rows) + 1, np.int64)
     np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=offsets[1:])
@@ -250,7 +258,7 @@ def read_either_kind(edges: Any, hypergraph: bool | None) -> Flat | FlatRows:
             hypergraph = edges.shape[0] != edges.shape[-1]
         elif isinstance(edges, Ragged):
             hypergraph = True
-        elif _holds_rows(edges := _as_table(edges)):
+        elif _holds_rows(edges := _as_table(edges, "edges")):
             edges = _as_rows(edges, "edges", "row")
             hypergraph = bool(set(map(len, edges)) - {2})
         else:

@@ -25,7 +25,7 @@ def columns_of(table: Any) -> list[Any] | None:
         fields = table.dtype.names
         return [table[name] for name in fields] if fields and table.ndim == 1 else None
     if hasattr(table, "iloc") and hasattr(table, "columns"):
-        return [table.iloc[:, place] for place in range(table.shape[1])]
+        return [column for _, column in table.items()]
     if hasattr(table, "column_names") and hasattr(table, "columns"):
         return list(table.columns)
     return table.get_columns() if hasattr(table, "get_columns") else None

@@ -17,6 +17,7 @@ import numpy as np
 
 import batchdyn as bd
 from batchdyn import primitives, workloads
+from batchdyn._core.names import CACHED_NAMES
 from batchdyn._core.store import grown
 from batchdyn.cli._commands.algorithms import CATALOGUES
 from batchdyn.matching._catalogue import FOR_HYPERGRAPHS
@@ -94,6 +95,12 @@ def _files_and_workloads() -> None:
     workloads.random_order(_SKEWED[:200], 0.5, 0, hypergraph=True).write(os.devnull)
 
 
+def _names() -> None:
+    """So many go by their bytes."""
+    names = np.arange(4 * CACHED_NAMES).astype(str).reshape(-1, 2)
+    bd.DynamicMatching(threads=1).insert(names)
+
+
 def _tasks() -> Iterator[tuple[str, Callable[[], None]]]:
     """The longest come first, and neighbours share few kernels."""
     yield "Graphs", partial(_dynamic, bd.DynamicMatching, heavy_factor=1)
@@ -112,6 +119,7 @@ def _tasks() -> Iterator[tuple[str, Callable[[], None]]]:
     yield "match baswana-gupta-sen, levels=log", partial(_dynamic, bd.DynamicMatching, **log_levels)
     yield "Static matchings", _static
     yield "Large graphs", _large
+    yield "Names", _names
     yield "Primitives", _primitives
 
 

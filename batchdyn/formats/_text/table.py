@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from batchdyn._core import MAX_QUOTED_BYTES, InputError
+from batchdyn._core.names import FEWEST_TEXTS, TextIndex, Texts
 from batchdyn.formats._text.source import TextSource
 from batchdyn_kernels.arrays import Array, BoolArray, ByteArray, Int64Array
 from batchdyn_kernels.formats.fields import split_fields
@@ -85,6 +86,22 @@ class Table:
         starts, stops = self.fields.starts[fields].tolist(), self.fields.stops[fields].tolist()
         texts = [self._text[start:stop] for start, stop in zip(starts, stops, strict=True)]
         return [_unquoted(text) for text in texts] if b'"' in self._text else texts
+
+    def as_written(self, fields: Int64Array) -> Texts:
+        """With their quotes, and in the file's encoding."""
+        starts, stops = self.fields.starts.take(fields), self.fields.stops.take(fields)
+        return Texts.within([self._bytes], starts.astype(np.int64), stops.astype(np.int64))
+
+    def strings(self, fields: Int64Array) -> list[str]:
+        if len(fields) >= FEWEST_TEXTS and b'"' not in self._text and self._text.isascii():
+            return self.as_written(fields).strings()
+        strings = []
+        for field, text in zip(fields.tolist(), self.texts(fields), strict=True):
+            try:
+                strings.append(self.source.decoded(text))
+            except UnicodeError:
+                raise self.error_at(field, "is not UTF-8; pass the file's --encoding") from None
+        return strings
 
     def sample(self, count: int = _SAMPLE_ROWS) -> list[Row]:
         """The first rows."""
@@ -167,7 +184,7 @@ class Names:
     """Numbers the names in a file as they come."""
 
     def __init__(self) -> None:
-        self._by_text: dict[bytes, int] = {}
+        self._by_text = TextIndex()
         self._by_name: dict[Any, int] = {}
         self.names: list[Any] = []
 
@@ -177,19 +194,24 @@ class Names:
             self.names.append(name)
         return number
 
+    def _numbers_of(self, names: list[str]) -> Int64Array:
+        return np.fromiter(map(self.number_of, names), np.int64, len(names))
+
+    def number_texts(self, texts: Texts) -> Int64Array:
+        """For a file whose texts are the names themselves, in UTF-8."""
+        return self._by_text.intern(
+            texts, lambda new: self._numbers_of(texts.take(new).strings()), 1
+        )
+
     def number(self, table: Table, fields: Int64Array) -> Int64Array:
         table.refuse(fields, table.fields.kinds[fields] == EMPTY, "is empty, so it is no name")
-        numbers, texts = self._by_text, table.texts(fields.ravel())
-        for text in dict.fromkeys(texts):
-            if text not in numbers:
-                try:
-                    numbers[text] = self.number_of(table.source.decoded(text))
-                except UnicodeError:
-                    field = int(fields.flat[texts.index(text)])
-                    raise table.error_at(
-                        field, "is not UTF-8; pass the file's --encoding"
-                    ) from None
-        return np.fromiter(map(numbers.__getitem__, texts), np.int64).reshape(fields.shape)
+        flat = fields.ravel()
+        if len(flat) < FEWEST_TEXTS:
+            return self._numbers_of(table.strings(flat)).reshape(fields.shape)
+        numbers = self._by_text.intern(
+            table.as_written(flat), lambda new: self._numbers_of(table.strings(flat[new])), 1
+        )
+        return numbers.reshape(fields.shape)
 
 
 def read_vertices(table: Table, fields: Int64Array, names: Names | None) -> Int64Array:

@@ -1,0 +1,105 @@
+"""From codes back to names."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
+from batchdyn_kernels.primitives.windows import prefetch_objects
+
+# An array with this many places for each name takes no more memory than a dict.
+_PLACES_PER_NAME = 8
+# So few are quicker one by one than through NumPy.
+_FEW = 16
+# With more names than this, their objects are seldom in the cache.
+CACHED_NAMES = 1 << 15
+# So many objects stay in the cache from when they are fetched until they are taken.
+_FETCHED = 1 << 10
+
+
+def _gathered(objects: Array, places: Int64Array) -> Array:
+    """`objects[places]`. NumPy alone would wait for each in turn, to count a reference to it."""
+    if len(objects) <= CACHED_NAMES or len(places) < _FETCHED:
+        return objects.take(places)
+    addresses, gathered = np.frombuffer(objects.data, np.intp), np.empty(len(places), object)
+    for start in range(0, len(places), _FETCHED):
+        piece = slice(start, start + _FETCHED)
+        prefetch_objects(addresses, places[piece])
+        objects.take(places[piece], out=gathered[piece], mode="clip")  # which needs no buffer
+    return gathered
+
+
+class NamesByCode:
+    """Codes count up, and none is used twice. So forgetting names leaves gaps.
+
+    The latest codes, as far back as their gaps are few, index an array. A dict has the others.
+    """
+
+    def __init__(
+        self, last: int, codes: Int64Array = NO_INTEGERS, names: Array = NO_INTEGERS
+    ) -> None:
+        """The codes ascend, up to at most the `last` that was given out."""
+        is_dense = last - codes < _PLACES_PER_NAME * np.arange(len(codes), 0, -1)
+        split = int(is_dense.argmax()) if is_dense.any() else len(codes)
+        self.last, self._first = last, int(codes[split]) if split < len(codes) else last + 1
+        self._early = dict(zip(codes[:split].tolist(), names[:split].tolist(), strict=True))
+        self._late = np.empty(last + 1 - self._first, object)  # with None in the gaps
+        self._late[codes[split:] - self._first] = names[split:]
+        self._is_named = np.zeros(len(self._late), np.bool_)  # beyond it, there are no gaps
+        self._is_named[codes[split:] - self._first] = True
+
+    def _make_room(self, extra: int) -> int:
+        """Return the first free place."""
+        used = self.last + 1 - self._first
+        if used + extra > len(self._late):
+            late = np.empty(2 * (used + extra), object)
+            late[:used] = self._late[:used]
+            self._late = late
+        return used
+
+    def append(self, name: Hashable) -> int:
+        """Return its code."""
+        place = self._make_room(1)
+        self._late[place] = name
+        self.last += 1
+        return self.last
+
+    def extend(self, names: list[str]) -> Int64Array:
+        """Return their codes."""
+        place = self._make_room(len(names))
+        self._late[place : place + len(names)] = np.fromiter(names, object, len(names))
+        self.last += len(names)
+        return np.arange(len(names)) + (self.last + 1 - len(names))
+
+    def truncate(self, last: int) -> None:
+        """Take back the codes after this one, which `append` and `extend` gave."""
+        self._late[last + 1 - self._first : self.last + 1 - self._first] = None
+        self.last = last
+
+    def codes(self, after: int) -> Int64Array:
+        """The codes after this one that have names, in order."""
+        start, stop = max(after + 1 - self._first, 0), self.last + 1 - self._first
+        old = np.flatnonzero(self._is_named[start:]) + start
+        late = np.append(old, np.arange(max(start, len(self._is_named)), stop)) + self._first
+        if after >= self._first - 1:
+            return late
+        early = np.fromiter(self._early, np.int64, len(self._early))
+        return np.append(early[early > after], late)
+
+    def take(self, codes: Int64Array) -> Array:
+        """An array of objects: each code's name. An integer that is no name's code is itself."""
+        first, last, late = self._first, self.last, self._late
+        if len(codes) <= _FEW:
+            names = np.empty(len(codes), object)
+            for i, code in enumerate(codes.tolist()):
+                names[i] = (
+                    late[code - first] if first <= code <= last else self._early.get(code, code)
+                )
+            return names
+        if first <= codes.min() and codes.max() <= last:
+            return _gathered(late, codes - first)
+        names, is_late = np.empty(len(codes), object), (first <= codes) & (codes <= last)
+        names[is_late] = _gathered(late, codes[is_late] - first)
+        others = codes[~is_late].tolist()
+        names[~is_late] = np.fromiter(map(self._early.get, others, others), object, len(others))
+        return names
