@@ -179,6 +179,12 @@ def test_many_names_come_back_from_their_codes():
     assert len(labels._codes) < len(names)  # the later ones went by their bytes
     order = np.random.default_rng(0).permutation(len(names))
     assert labels.decode(codes[order]).tolist() == [names[i] for i in order]
+    before = sys.getrefcount(names[0])
+    decoded = labels.decode(codes[:1].repeat(100))
+    during = sys.getrefcount(names[0])
+    del decoded
+    after = sys.getrefcount(names[0])
+    assert (during, after) == (before + 100, before)
 
 
 def test_a_subclass_of_str_comes_back_as_it_is(monkeypatch):

@@ -18,6 +18,7 @@ from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.primitives.elementwise import bounds
 from batchdyn_kernels.primitives.text_table import NO_VALUE
+from batchdyn_kernels.runtime.interrupts import HeldSignals
 from batchdyn_kernels.runtime.threads import Team
 
 UNKNOWN = NO_VALUE  # the least int64: the code of any name that has none of its own
@@ -26,7 +27,7 @@ _INT64_STOP = 1 << 63
 _INTEGERS = frozenset({int, np.int64, np.int32})
 _NEVER = 0  # above all reserved codes
 # A long list is read in pieces, which stay in the cache from one pass to the next.
-_PIECE = 1 << 14
+_PIECE = 1 << 12
 
 Uncoded = Int64Array | Texts | list[Any]
 # Names the place of the i-th label of a batch, for an error.
@@ -199,7 +200,9 @@ class Labels:
         if len(missing):
             codes[missing] = self._codes.of_listed(_strings_at(texts, missing, where))
             listed = missing[codes[missing] != UNKNOWN]
-            self._by_text.intern(texts.take(listed), codes[listed].take, threads)
+            if len(listed):
+                with HeldSignals(is_abortable=False):  # a query has not held them back
+                    self._by_text.intern(texts.take(listed), codes[listed].take, threads)
         return codes
 
     def known_codes(self, labels: list[Any]) -> Int64Array | None:

@@ -63,7 +63,9 @@ def _from_arrow(column: Any) -> Buffers | None:
     offsets = np.frombuffer(
         offsets, _OFFSET_TYPES[str(column.type)], column.offset + len(column) + 1
     )
-    return np.frombuffer(text or b"", np.uint8), offsets[column.offset :].astype(np.int64)
+    return np.frombuffer(text or b"", np.uint8), offsets[column.offset :].astype(
+        np.int64, copy=False
+    )
 
 
 def _with_large_strings(dictionary_type: Any) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
-from batchdyn_kernels.primitives.windows import prefetch_objects
+from batchdyn_kernels.primitives.objects import take_objects
 
 # An array with this many places for each name takes no more memory than a dict.
 _PLACES_PER_NAME = 8
@@ -13,19 +13,18 @@ _PLACES_PER_NAME = 8
 _FEW = 16
 # With more names than this, their objects are seldom in the cache.
 CACHED_NAMES = 1 << 15
-# So many objects stay in the cache from when they are fetched until they are taken.
-_FETCHED = 1 << 10
+
+
+def _addresses(objects: Array) -> Int64Array:
+    return np.frombuffer(objects.data, np.intp)
 
 
 def _gathered(objects: Array, places: Int64Array) -> Array:
-    """`objects[places]`. NumPy alone would wait for each in turn, to count a reference to it."""
-    if len(objects) <= CACHED_NAMES or len(places) < _FETCHED:
+    """`objects[places]`, for places that are within it."""
+    if len(objects) <= CACHED_NAMES:
         return objects.take(places)
-    addresses, gathered = np.frombuffer(objects.data, np.intp), np.empty(len(places), object)
-    for start in range(0, len(places), _FETCHED):
-        piece = slice(start, start + _FETCHED)
-        prefetch_objects(addresses, places[piece])
-        objects.take(places[piece], out=gathered[piece], mode="clip")  # which needs no buffer
+    gathered = np.empty(len(places), object)
+    take_objects(_addresses(objects), places, _addresses(gathered))
     return gathered
 
 
@@ -59,10 +58,11 @@ class NamesByCode:
 
     def append(self, name: Hashable) -> int:
         """Return its code."""
-        place = self._make_room(1)
-        self._late[place] = name
-        self.last += 1
-        return self.last
+        code = self.last + 1
+        if code - self._first == len(self._late):
+            self._make_room(1)
+        self._late[code - self._first], self.last = name, code
+        return code
 
     def extend(self, names: list[str]) -> Int64Array:
         """Return their codes."""
@@ -96,10 +96,12 @@ class NamesByCode:
                     late[code - first] if first <= code <= last else self._early.get(code, code)
                 )
             return names
-        if first <= codes.min() and codes.max() <= last:
-            return _gathered(late, codes - first)
-        names, is_late = np.empty(len(codes), object), (first <= codes) & (codes <= last)
-        names[is_late] = _gathered(late, codes[is_late] - first)
+        places = codes - first
+        is_late = places.view(np.uint64) < last + 1 - first
+        if np.count_nonzero(is_late) == len(codes):
+            return _gathered(late, places)
+        names = np.empty(len(codes), object)
+        names[is_late] = _gathered(late, places[is_late])
         others = codes[~is_late].tolist()
         names[~is_late] = np.fromiter(map(self._early.get, others, others), object, len(others))
         return names

@@ -24,14 +24,14 @@ from batchdyn_kernels.runtime.words import WORD_BYTES
 PIECE = 1 << 17
 # Texts are added as many at a time as there is room for. This many pay for the calls.
 LEAST_ROOM = 1 << 11
-# A table is at most half full, since each further step of a probe is a mispredicted branch.
-_CELLS_PER_KEY = 2
+# A fuller table mispredicts more branches in its probes, and an emptier one is no faster.
+_CELLS_PER_KEY = 1.6
 _GROWTH = 2
 _MOST_KEYS = (1 << 31) - 1  # a hash picks one of at most 2**32 cells
 
 
 def _new_table(keys: int, words: int, secret: int) -> TextTable:
-    cells = np.zeros(_CELLS_PER_KEY * keys + 2, CELL)
+    cells = np.zeros(int(_CELLS_PER_KEY * keys) + 2, CELL)
     return TextTable(cells, np.empty(words, np.int64), np.empty(keys, np.uint32), secret)
 
 

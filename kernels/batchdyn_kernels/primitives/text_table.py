@@ -111,7 +111,7 @@ def _prefetch_home(cells: Array, hashed: int) -> None:
 
 @inline
 def _likely_position(cells: Array, hashed: int) -> int:
-    """Nine keys in ten are in one of their first two cells. This chooses without a branch."""
+    """Most keys are in one of their first two cells. This chooses without a branch."""
     home = _home(cells, hashed)
     return home + (cells[home].hash != hashed)
 

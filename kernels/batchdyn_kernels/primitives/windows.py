@@ -5,10 +5,9 @@ import numpy as np
 from batchdyn_kernels.arrays import Int32Array, Int64Array
 from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
-from batchdyn_kernels.runtime.jit import kernel, lean_kernel
+from batchdyn_kernels.runtime.jit import kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan
-from batchdyn_kernels.runtime.words import prefetch_address
 
 
 @parallel
@@ -31,11 +30,3 @@ def look_up(
     """`window[codes - first]`, or `ABSENT` outside it; and how many are not `ABSENT`."""
     out = empty(len(codes), np.int64)
     return out, _look_up(plan(len(codes), threads), window, first, codes, out)
-
-
-@lean_kernel
-def prefetch_objects(addresses: Int64Array, places: Int64Array) -> None:
-    """Start to load the objects at `addresses[places]`."""
-    for i in range(len(places)):
-        prefetch(addresses, places[min(i + PREFETCH_DISTANCE, len(places) - 1)])
-        prefetch_address(addresses[places[i]])

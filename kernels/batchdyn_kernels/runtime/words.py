@@ -1,4 +1,4 @@
-"""Machine instructions for names: hashing bytes a word at a time, and fetching objects."""
+"""Machine instructions for hashing bytes a word at a time."""
 
 from typing import Any
 
@@ -7,7 +7,6 @@ from numba import types
 from numba.extending import intrinsic
 
 from batchdyn_kernels.runtime.intrinsics import _address
-from batchdyn_kernels.runtime.numba_internals import cgutils
 
 WORD_BYTES = 8
 _WORD, _DOUBLE_WORD = ir.IntType(64), ir.IntType(128)
@@ -35,18 +34,3 @@ def folded_product(typing: Any, one: Any, other: Any) -> Any:
         return builder.trunc(builder.xor(product, builder.lshr(product, _DOUBLE_WORD(64))), _WORD)
 
     return types.int64(types.int64, types.int64), generate
-
-
-@intrinsic
-def prefetch_address(typing: Any, address: Any) -> Any:
-    """Start to load what lies there. Any address is harmless."""
-
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        word = cgutils.int32_t
-        prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
-        for_writing, to_second_level, as_data = word(1), word(2), word(1)
-        pointer = builder.inttoptr(args[0], cgutils.voidptr_t)
-        builder.call(function, [pointer, for_writing, to_second_level, as_data])
-
-    return types.void(types.int64), generate
