@@ -5,10 +5,10 @@ import pytest
 from click.testing import CliRunner
 
 from batchdyn._core.solver import sequential
-from batchdyn._core.store import edge_store, growing_lists, key_table, vertices
+from batchdyn._core.store import base, growing_lists, key_table, vertices
 from batchdyn.cli import main
 from batchdyn.matching import _forest
-from batchdyn.matching._leveled import small_batches
+from batchdyn.matching._leveled.graphs import level_index, small_batches
 from batchdyn_kernels.matching import greedy
 from batchdyn_kernels.runtime.threads import MAX_THREADS
 
@@ -29,9 +29,10 @@ def small_limits(monkeypatch):
     monkeypatch.setattr(key_table, "DEAD_ALLOWANCE", 20)
     monkeypatch.setattr(vertices, "DIRECT_ALLOWANCE", 8)
     monkeypatch.setattr(_forest, "LARGE_QUEUE", 2)
-    monkeypatch.setattr(edge_store, "CHUNK", 64)
+    monkeypatch.setattr(base, "CHUNK", 64)
     monkeypatch.setattr(sequential, "PIECE", 16)
     monkeypatch.setattr(growing_lists, "CROWDED", 40)
+    monkeypatch.setattr(level_index, "FEWEST_FOREIGN", 1)
     monkeypatch.setattr(small_batches, "MOST_UPDATES", 4)
 
 

@@ -4,7 +4,7 @@ The folders follow a batch: `input`, `solver`, `store`; and `saving`. Pickles na
 `changes`, `errors`, `labels` and `ragged`, so those stay where they are.
 """
 
-from batchdyn._core.changes import Changes, ColoringChanges, OrientationChanges
+from batchdyn._core.changes import Changes, ColoringChanges, OrientationChanges, quick_changes
 from batchdyn._core.errors import (
     BatchDynError,
     InputError,

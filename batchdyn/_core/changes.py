@@ -1,6 +1,7 @@
 """What a batch did."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from batchdyn_kernels.arrays import Array
 
@@ -35,3 +36,15 @@ class OrientationChanges(Changes):
 
     flipped: Array
     """The edges that were present before and now point the other way, as their new arcs."""
+
+
+class _Unfrozen:
+    __slots__ = ("added", "ignored", "removed")
+
+
+def quick_changes(added: Array, removed: Array, ignored: int) -> Changes:
+    """`Changes(...)` in a third of the time: a frozen class's constructor costs many updates."""
+    changes: Any = _Unfrozen()
+    changes.added, changes.removed, changes.ignored = added, removed, ignored
+    changes.__class__ = Changes
+    return changes

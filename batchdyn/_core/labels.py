@@ -220,6 +220,18 @@ class Labels:
                 return None
         return np.array(codes, np.int64)
 
+    def plain_code(self, label: Any) -> int | None:
+        """`known_codes` for one label."""
+        if type(label) is int and RESERVED_STOP <= label < _INT64_STOP:
+            return label
+        if type(label) is str and label in self._codes:
+            return self._codes[label]
+        codes = self.known_codes([label])
+        return None if codes is None else codes.item()
+
+    def label_of(self, code: int) -> Any:
+        return code if code >= RESERVED_STOP else self.decode(np.array([code])).tolist()[0]
+
     def decode(self, codes: Int64Array) -> Array:
         """As int64 until a label that is none has been added, and as objects from then on."""
         if self._codes.names.last == UNKNOWN:

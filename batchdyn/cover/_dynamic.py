@@ -108,7 +108,7 @@ class DynamicSetCover(DynamicHypergraph):
     @figure
     def num_elements(self) -> int:
         """The number of elements that are present."""
-        return self._algorithm.num_edges
+        return self._store.num_edges
 
     @query
     def cover(self) -> Array:

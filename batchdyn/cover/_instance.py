@@ -10,7 +10,7 @@ from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import Rebuild
 from batchdyn._core.store import HyperedgeStore, grown
 from batchdyn.cover._costs import Costs
-from batchdyn.matching._leveled.algorithm import Leveled
+from batchdyn.matching._leveled.hypergraphs.matching import HypergraphLeveled
 from batchdyn_kernels.arrays import NO_INTEGERS, Float64Array, Int64Array
 from batchdyn_kernels.graph.incidence import count_pins
 
@@ -30,12 +30,12 @@ class Instance:
 
     def __init__(self, store: HyperedgeStore, seeds: Seeds, given: Costs | None) -> None:
         self.team, self.given, self.updated_pins = store.team, given, 0
-        self._new_matching = partial(Leveled, seeds=seeds)
+        self._new_matching = partial(HypergraphLeveled, seeds=seeds)
         self.adopt(self._new_matching(store))
 
     def adopt(self, matching: Any) -> None:
         """Elements and sets get the numbers of its store."""
-        self.matching: Leveled = matching
+        self.matching: HypergraphLeveled = matching
         self.store: HyperedgeStore = matching.store
         self.costs: Float64Array = np.empty(0)  # by set, with room for more
         self.num_sets, self.matched_sets = 0, len(matching.matched_vertices())

@@ -1,6 +1,7 @@
 """Every matching algorithm, by name."""
 
 from batchdyn._core.solver import AlgorithmSpec
+from batchdyn._core.store import NeighbourStore
 from batchdyn.matching._augmenting import Augmenting
 from batchdyn.matching._baselines.blossom import Blossom
 from batchdyn.matching._baselines.levels import Solomon, baswana_gupta_sen
@@ -9,14 +10,15 @@ from batchdyn.matching._baselines.random_rank import Behnezhad, RandomRank
 from batchdyn.matching._baselines.random_walk import RandomWalk
 from batchdyn.matching._baselines.recompute import Recompute
 from batchdyn.matching._baselines.trivial import HypergraphTrivial, Trivial
-from batchdyn.matching._leveled.algorithm import Leveled
+from batchdyn.matching._leveled.graphs.matching import GraphLeveled
+from batchdyn.matching._leveled.hypergraphs.matching import HypergraphLeveled
 from batchdyn.matching._maximum import Maximum
 
 _ALSO = "maximal; also for hypergraphs"
 _FIRST = "the lexicographically first matching for random ranks"
 
 FOR_GRAPHS = {
-    "leveled": AlgorithmSpec(Leveled, _ALSO, "O(r³) expected, in parallel"),
+    "leveled": AlgorithmSpec(GraphLeveled, _ALSO, "O(r³) expected, in parallel", NeighbourStore),
     "augmenting": AlgorithmSpec(
         Augmenting,
         "maximal, and in practice nearly maximum",
@@ -44,7 +46,7 @@ FOR_GRAPHS = {
     ),
 }
 FOR_HYPERGRAPHS = {
-    "leveled": FOR_GRAPHS["leveled"],
+    "leveled": FOR_GRAPHS["leveled"]._replace(make=HypergraphLeveled, store=None),
     "trivial": FOR_GRAPHS["trivial"]._replace(make=HypergraphTrivial),
     "recompute": FOR_GRAPHS["recompute"],
 }

@@ -4,10 +4,11 @@ from collections.abc import Hashable
 from typing import Any
 
 from batchdyn._core import Changes
-from batchdyn._core.input import Flat, PairInput, one_label, read_labels
-from batchdyn._core.solver import DynamicGraph, figure, masked_where_missing, only_answer, query
+from batchdyn._core.input import Flat, PairInput, read_labels
+from batchdyn._core.solver import DynamicGraph, figure, masked_where_missing, query
 from batchdyn.matching._catalogue import FOR_GRAPHS
 from batchdyn_kernels.arrays import Array, BoolArray
+from batchdyn_kernels.primitives.hash_table import ABSENT
 
 
 class DynamicMatching(DynamicGraph[Changes]):
@@ -84,7 +85,13 @@ class DynamicMatching(DynamicGraph[Changes]):
 
     def mate(self, vertex: Hashable) -> Any:
         """The vertex's partner, or `None` if it is free or unknown."""
-        return only_answer(*self._mates(one_label(vertex, "vertex")))
+        return self._solver.glance(self._mate, vertex)
+
+    def _mate(self, vertex: Any) -> Any:
+        number = self._number(vertex)
+        if number != ABSENT:
+            number = self._solver.algorithm.mate_of(number)
+        return None if number == ABSENT else self._label(number)
 
     def mates(self, vertices: Any) -> Array:
         """Each vertex's partner, in a masked array: any integer can be a vertex.

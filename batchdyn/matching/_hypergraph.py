@@ -67,7 +67,7 @@ class DynamicHypergraphMatching(DynamicHypergraph):
     @figure
     def num_edges(self) -> int:
         """The number of edges that are present."""
-        return self._algorithm.num_edges
+        return self._store.num_edges
 
     @property
     @figure

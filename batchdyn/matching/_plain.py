@@ -10,7 +10,8 @@ from batchdyn._core import Seeds
 from batchdyn._core.saving import Counters, Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import Rebuild
 from batchdyn._core.store import EdgeStore, Field, Renumbering, VertexArrays
-from batchdyn.matching._algorithm import Log, Matching
+from batchdyn.matching._algorithm import Log
+from batchdyn.matching._by_slots import BySlots
 from batchdyn_kernels.arrays import Int32Array, Int64Array
 from batchdyn_kernels.graph.incidence import list_pins
 from batchdyn_kernels.matching.claims import FREE
@@ -18,7 +19,7 @@ from batchdyn_kernels.primitives.elementwise import positions_in
 from batchdyn_kernels.primitives.hash_table import DEAD
 
 
-class PlainMatching(Matching):
+class PlainMatching(BySlots):
     FIELDS: ClassVar[dict[str, Field]] = {}
     COUNTERS: ClassVar[Counters] = {}
 

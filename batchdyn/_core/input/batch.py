@@ -1,12 +1,13 @@
 """A checked batch, and what turns the caller's arguments into one."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from batchdyn._core.input.arguments import Flat
 from batchdyn._core.labels import Labels
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import EdgeStore
+from batchdyn._core.store import Store
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.runtime.threads import Team
 
@@ -22,7 +23,7 @@ class Batch(NamedTuple):
 class Input(ABC):
     """Owns the labels: it translates between the caller's edges and those of a store."""
 
-    STORE: type[EdgeStore]
+    STORE: Callable[[Team], Store]
 
     def __init__(self, team: Team, strict: bool) -> None:
         self._team, self.is_strict = team, bool(strict)
@@ -41,18 +42,18 @@ class Input(ABC):
     def labelled_edges(self, store: Any, keys: Int64Array) -> Array:
         """Edges as the caller knows them, from their keys in the store."""
 
-    def labelled_vertices(self, store: EdgeStore, numbers: Int64Array) -> Array:
+    def labelled_vertices(self, store: Store, numbers: Int64Array) -> Array:
         return self.vertex_labels.decode(store.vertices.decode(numbers))
 
-    def vertex_numbers(self, store: EdgeStore, vertices: Flat) -> Int64Array:
+    def vertex_numbers(self, store: Store, vertices: Flat) -> Int64Array:
         """`ABSENT` for an unknown vertex."""
         return store.vertices.find(self.vertex_labels.encode(*vertices, add=False))
 
-    def forget_unused_labels(self, store: EdgeStore) -> None:
+    def forget_unused_labels(self, store: Any) -> None:
         self.vertex_labels.keep_only(store.vertices.hashed_codes)
 
     def snapshot(self) -> Snapshot:
         return {"vertex_labels": self.vertex_labels.snapshot()}
 
-    def restore(self, saved: SnapshotReader, store: EdgeStore) -> None:
+    def restore(self, saved: SnapshotReader, store: Any) -> None:
         self.vertex_labels.restore(saved.part("vertex_labels"), store.vertices.hashed_codes)

@@ -4,14 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from batchdyn._core.changes import Changes
 from batchdyn._core.input.arguments import Flat, read_pairs
 from batchdyn._core.input.batch import Batch, Input
 from batchdyn._core.input.strict import check_deletions, check_insertions, refuse
-from batchdyn._core.store import PairStore, pair_keys
+from batchdyn._core.labels import RESERVED_STOP, UNKNOWN
+from batchdyn._core.store import PairKeys, PairStore, pair_keys
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 from batchdyn_kernels.graph.pairs import NO_EDGE
 
 _INT64 = np.dtype(np.int64)
+_NO_ROWS = NO_INTEGERS.reshape(0, 2)
 
 
 class PairInput(Input):
@@ -20,7 +23,7 @@ class PairInput(Input):
     def read(self, delete: Any, insert: Any) -> tuple[Flat, Flat]:
         return read_pairs(delete, "delete"), read_pairs(insert, "insert")
 
-    def check(self, store: PairStore, flattened: tuple[Flat, Flat]) -> Batch:
+    def check(self, store: PairKeys, flattened: tuple[Flat, Flat]) -> Batch:
         with self.vertex_labels.tentatively():
             gone = self.vertex_labels.encode(*flattened[0], add=False)
             new = self.vertex_labels.encode(*flattened[1], add=True)
@@ -32,18 +35,34 @@ class PairInput(Input):
                 check_insertions(keys, store.find(new), deleted, "edge", self._team.size)
         return Batch(gone, new if len(new) else None, (len(gone) + len(new)) // 2)
 
-    def plain_ends(self, edges: Any, most: int) -> Int64Array | None:
-        """`read` and `check` for a few edges in the commonest forms, in a tenth of the time.
+    def apply_plain(self, small: Any, delete: Any, insert: Any) -> Changes | None:
+        """Hand a small batch in the commonest forms straight to an algorithm's `SmallBatches`.
 
-        It changes nothing, and gives `None` for all else: new names, say, or bad input.
+        It gives `None`, and changes nothing, for all else: new names, say, or bad input.
         """
+        if (
+            type(delete) is type(insert) is np.ndarray
+            and delete.dtype is insert.dtype is _INT64
+            and delete.ndim == insert.ndim == 2
+        ):
+            return small.apply(delete, insert, RESERVED_STOP, self.vertex_labels)
+        gone = _NO_ROWS if delete is None else self._plain_rows(delete, small.most_updates)
+        new = _NO_ROWS if insert is None else self._plain_rows(insert, small.most_updates)
+        if gone is None or new is None:
+            return None
+        # An array's integers have not been through the labels, so none may be a name's code.
+        is_raw = type(delete) is np.ndarray or type(insert) is np.ndarray
+        return small.apply(gone, new, RESERVED_STOP if is_raw else UNKNOWN, self.vertex_labels)
+
+    def _plain_rows(self, edges: Any, most: int) -> Int64Array | None:
         kind = type(edges)
-        if edges is None:
-            return NO_INTEGERS
         if kind is np.ndarray:
-            is_plain = edges.dtype.kind == "i" and edges.shape[1:] == (2,) and edges.size <= most
-            return edges.astype(_INT64, "C").ravel() if is_plain else None
-        if (kind is not list and kind is not tuple) or 2 * len(edges) > most:
+            if edges.ndim != 2:
+                return None
+            if edges.dtype == _INT64:
+                return edges
+            return edges.astype(_INT64) if edges.dtype.kind == "i" and len(edges) <= most else None
+        if (kind is not list and kind is not tuple) or len(edges) > most:
             return None
         ends: list[Any] = []
         for row in edges:
@@ -52,10 +71,8 @@ class PairInput(Input):
             if (type(row) is not tuple and type(row) is not list) or len(row) != 2:
                 return None
             ends += row
-        return self.vertex_labels.known_codes(ends)
+        codes = self.vertex_labels.known_codes(ends)
+        return None if codes is None else codes.reshape(-1, 2)
 
-    def labelled_ends(self, codes: Int64Array) -> Array:
-        return self.vertex_labels.decode(codes).reshape(-1, 2)
-
-    def labelled_edges(self, store: PairStore, keys: Int64Array) -> Array:
-        return self.labelled_ends(store.ends_of(keys))
+    def labelled_edges(self, store: PairKeys, keys: Int64Array) -> Array:
+        return self.vertex_labels.decode(store.ends_of(keys)).reshape(-1, 2)

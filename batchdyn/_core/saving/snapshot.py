@@ -15,7 +15,7 @@ from batchdyn_kernels.arrays import Array
 # Holds flat arrays of its own, lists of labels, what JSON has for scalars, and more snapshots.
 Snapshot = dict[str, Any]
 
-VERSION = 1
+VERSION = 2
 # Leaves a counter room to go on within int64.
 _MOST_COUNT = 3 << 61
 
@@ -47,6 +47,11 @@ class SnapshotReader:
 
     def part(self, name: str) -> "SnapshotReader":
         return SnapshotReader(self.value(name, dict), f"{self._path}{name}/")
+
+    def with_values(self, **parts: Snapshot) -> "SnapshotReader":
+        """For a migration: these values are put into the parts of those names."""
+        changed = {name: self.value(name, dict) | values for name, values in parts.items()}
+        return SnapshotReader(self._snapshot | changed, self._path)
 
     def integer(self, name: str, least: int = 0, most: int = _MOST_COUNT) -> int:
         value = self.value(name, int)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Protocol
 from batchdyn._core.changes import Changes
 from batchdyn._core.input import Batch, Input
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import EdgeStore, Renumbering
+from batchdyn._core.store import Renumbering
 from batchdyn_kernels.arrays import Int8Array, Int64Array
 
 # Builds an algorithm with an earlier one's solution, on the new store that has its edges. It can be
@@ -18,20 +18,23 @@ Rebuild = Callable[[Renumbering], "Algorithm"]
 class SmallBatches(Protocol):
     """An algorithm's way to run a graph's whole small batch in one kernel, all or nothing.
 
-    While it is open it holds the store's counters. It is closed before any other use of those.
+    The kernel keeps every counter up to date, so a query needs no preparation and undoes none.
     """
 
-    most_ends: int
-    is_open: bool
-    until_tidying: int  # updates before the loop should look for waste again
+    most_updates: int
+
+    @property
+    def is_time_to_tidy(self) -> bool:
+        """If so, `apply` declines, and the loop tidies after the next batch."""
 
     def apply(self, gone: Int64Array, new: Int64Array, least: int, into: Any) -> Changes | None:
-        """`None` if it is closed or declines, as it does for a code below `least`."""
+        """For rows of codes. `None` if it is closed or declines, as for a code below `least`."""
 
     def open_for(self, batch: Batch, into: Any) -> Changes | None:
         """Make room for the batch, and apply it. If it is declined, the path stays closed."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Let go of the arrays, since something else is about to change or replace them."""
 
 
 class Algorithm(ABC):
@@ -42,12 +45,8 @@ class Algorithm(ABC):
 
     SECTION: ClassVar[str | None]  # of a saved state, that holds its snapshot
 
-    store: Any  # an `EdgeStore`
+    store: Any  # a `Store`
     small_batches: SmallBatches | None = None
-
-    @property
-    def num_edges(self) -> int:
-        return self.store.num_edges
 
     def begin(self, batch: Batch) -> None:
         """The store is still as it was."""
@@ -72,7 +71,7 @@ class Algorithm(ABC):
         """The batch stands. If this raises, it must not have changed anything."""
 
     @abstractmethod
-    def salvage(self, make: Callable[[EdgeStore], Any]) -> Rebuild:
+    def salvage(self, make: Callable[[Any], Any]) -> Rebuild:
         """A batch has failed. Keep just the solution before it, perhaps for a new algorithm."""
 
     @property
@@ -90,6 +89,11 @@ class Algorithm(ABC):
     @abstractmethod
     def snapshot(self) -> Snapshot:
         """All that later results depend on."""
+
+    @staticmethod
+    def upgraded(saved: SnapshotReader) -> SnapshotReader:
+        """A whole saved state of any format, in the present one."""
+        return saved
 
     @abstractmethod
     def restore(self, saved: SnapshotReader) -> None:

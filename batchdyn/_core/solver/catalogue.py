@@ -15,6 +15,7 @@ class AlgorithmSpec(NamedTuple):
     make: Callable[..., Any]
     guarantee: str
     cost: str
+    store: Callable[..., Any] | None = None  # if not the usual one for its kind of edge
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar, cast
 import numpy as np
 
 from batchdyn._core.errors import VerificationError
-from batchdyn._core.input import Flat, Input
+from batchdyn._core.input import Flat, Input, one_label
 from batchdyn._core.options import Seeds, team_of
 from batchdyn._core.saving import VERSION, File, Snapshot, SnapshotReader, write_archive
 from batchdyn._core.solver.catalogue import Catalogue, configured
@@ -30,14 +30,11 @@ def query(method: Method) -> Method:
 
 
 def figure(method: Method) -> Method:
-    """A cheaper `query`, for a number that the algorithm knows also amid its small batches."""
+    """A cheaper `query`, for a number that the algorithm knows without a kernel."""
 
     @wraps(method)
     def between_batches(self: "Dynamic") -> Any:
-        with self._solver.transaction.lock:
-            if not self._solver.transaction.undo:
-                return method(self)
-        return self._solver.read(method, self)
+        return self._solver.glance(method, self)
 
     return cast(Method, between_batches)
 
@@ -67,7 +64,8 @@ class Dynamic:
         self._threads_given = None if threads is None else int(threads)
         labels = make_input(self._team, strict)
         make, more = self._make, (self._seeds, *labels.for_algorithm)
-        self._solver = Solver(lambda store: make(store, *more), labels, self._team)
+        store = (catalogue[algorithm].store or labels.STORE)(self._team)
+        self._solver = Solver(lambda store: make(store, *more), labels, store)
 
     @property
     def _algorithm(self) -> Any:
@@ -79,6 +77,18 @@ class Dynamic:
 
     def _numbers(self, vertices: Flat) -> Int64Array:
         return self._solver.input.vertex_numbers(self._store, vertices)
+
+    def _number(self, vertex: Any) -> int:
+        """`_numbers` for one vertex, which is quick if it is a plain integer or string."""
+        solver = self._solver
+        code = solver.input.vertex_labels.plain_code(vertex)
+        if code is None:
+            return solver.read(self._numbers, one_label(vertex, "vertex")).item()
+        return solver.algorithm.store.vertices.number_of(code)
+
+    def _label(self, number: int) -> Any:
+        code = self._solver.algorithm.store.vertices.code_of(number)
+        return self._solver.input.vertex_labels.label_of(code)
 
     def _labelled(self, numbers: Int64Array) -> Array:
         return self._solver.input.labelled_vertices(self._store, numbers)

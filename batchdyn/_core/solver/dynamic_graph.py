@@ -29,7 +29,7 @@ class DynamicGraph(Dynamic, Generic[Result]):
     @figure
     def num_edges(self) -> int:
         """The number of edges that are present."""
-        return self._algorithm.num_edges
+        return self._store.num_edges
 
     @query
     def edges(self) -> Array:
@@ -46,4 +46,14 @@ class DynamicGraph(Dynamic, Generic[Result]):
 
     def has_edge(self, u: Hashable, v: Hashable) -> bool:
         """Whether the edge between two vertices is present."""
-        return bool(self.has_edges([(u, v)])[0])
+        is_present = self._solver.glance(self._has_plain_edge, u, v)
+        return bool(self.has_edges([(u, v)])[0]) if is_present is None else is_present
+
+    def _has_plain_edge(self, u: Any, v: Any) -> bool | None:
+        labels, store = self._solver.input.vertex_labels, self._solver.algorithm.store
+        one, other = labels.plain_code(u), labels.plain_code(v)
+        if one is None or other is None:
+            return None
+        vertices = store.vertices
+        one, other = vertices.number_of(one), vertices.number_of(other)
+        return store.has_pair(one, other) if one != ABSENT != other else False

@@ -4,16 +4,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
-import numpy as np
-
 from batchdyn._core.changes import Changes
 from batchdyn._core.input import Batch
-from batchdyn._core.labels import RESERVED_STOP, UNKNOWN
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.solver.algorithm import Algorithm
 from batchdyn._core.solver.transaction import TakeBack, Transaction
-from batchdyn._core.store import EdgeStore
-from batchdyn_kernels.runtime.threads import Team
+from batchdyn._core.store import Store
 
 Result = TypeVar("Result")
 
@@ -23,10 +19,10 @@ _COUNTS = "batches", "insertions", "deletions", "ignored"
 class Solver:
     """An algorithm with its store, its labels and its transaction. A public class holds one."""
 
-    def __init__(self, make: Callable[[EdgeStore], Algorithm], labels: Any, team: Team) -> None:
-        self.make, self.input, self.transaction = make, labels, Transaction(team)
+    def __init__(self, make: Callable[[Any], Algorithm], labels: Any, store: Store) -> None:
+        self.make, self.input, self.transaction = make, labels, Transaction(store.team)
         self._counts = dict.fromkeys(_COUNTS, 0)
-        self.adopt(make(labels.STORE(team)))
+        self.adopt(make(store))
 
     def adopt(self, algorithm: Any) -> None:
         self.algorithm, self.small_batches = algorithm, algorithm.small_batches
@@ -36,19 +32,27 @@ class Solver:
         return self.algorithm.store
 
     def update(self, delete: Any, insert: Any) -> Any:
-        if self.small_batches and (changes := self._update_quickly(delete, insert)):
-            return changes
-        return self.write(self._update, self.input.read(delete, insert))
+        """A small batch of plain edges is a single kernel call, so no signal need be held back."""
+        labels, transaction = self.input, self.transaction
+        lock = transaction.lock
+        if self.small_batches and not labels.is_strict and not lock._is_owned():
+            with lock:
+                if (small := self.small_batches) and not transaction.undo:
+                    changes = labels.apply_plain(small, delete, insert)
+                    if changes:
+                        return changes
+        return self.write(self._update, labels.read(delete, insert))
 
     def _update(self, flattened: Any) -> Changes:
         batch, small = self.input.check(self.store, flattened), self.small_batches
         changes = None
-        if small and 2 * batch.updates <= small.most_ends:
+        if small and batch.updates <= small.most_updates:
+            is_time_to_tidy = small.is_time_to_tidy
             changes = self.attempt(small.open_for, batch, self.input)
+            if changes and not is_time_to_tidy:
+                return changes
         if changes is None:
             changes = self.transaction.attempt(TakeBack(self.store.mark()), self._apply, batch)
-        elif small.until_tidying > 0:
-            return changes
         with suppress(MemoryError):  # the batch stands, and the next call finishes a move
             self._tidy()
         return changes
@@ -74,49 +78,44 @@ class Solver:
 
     def _tidy(self) -> None:
         """Move to a new store, once enough of this one is dead."""
-        self._close_small_batches()
         if self.algorithm.is_wasteful:
+            self._close_small_batches()
             store, rebuild = self.store, self.algorithm.take_apart()
             undo = TakeBack(store.mark(), rebuild)
             self.transaction.attempt(undo, lambda: self.adopt(rebuild(store.compacted())))
             self.input.forget_unused_labels(self.store)
-
-    def _update_quickly(self, delete: Any, insert: Any) -> Changes | None:
-        """A small batch of plain edges is a single kernel call, so no signal need be held back."""
-        lock = self.transaction.lock
-        if self.input.is_strict or lock._is_owned():
-            return None
-        with lock:
-            small = self.small_batches
-            if self.transaction.undo or not small.is_open:
-                return None
-            most = min(small.most_ends, 2 * small.until_tidying - 1)
-            gone = self.input.plain_ends(delete, most)
-            new = None if gone is None else self.input.plain_ends(insert, most - len(gone))
-            if new is None:
-                return None
-            # An array's integers have not been through the labels, so none may be a name's code.
-            is_raw = type(delete) is np.ndarray or type(insert) is np.ndarray
-            return small.apply(gone, new, RESERVED_STOP if is_raw else UNKNOWN, self.input)
+        elif self.store.is_untidy:
+            self._close_small_batches()
+            self.store.tidy()
 
     def read(self, query: Callable[..., Result], *arguments: Any) -> Result:
         return self.transaction.read(self._when_whole, query, *arguments)
 
+    def glance(self, query: Callable[..., Result], *arguments: Any) -> Result:
+        """A cheaper `read`, for a query that is short, runs on one thread and changes nothing."""
+        with self.transaction.lock:
+            if not self.transaction.undo:
+                return query(*arguments)
+        return self.read(query, *arguments)
+
     def write(self, change: Callable[..., Result], *arguments: Any) -> Result:
-        return self.transaction.write(self._when_whole, change, *arguments)
+        return self.transaction.write(self._when_whole, self._when_closed, change, *arguments)
 
     def attempt(self, change: Callable[..., Result], *arguments: Any) -> Result:
         """Within a call, make a change that is no batch's step. If it raises, the edges stay."""
         return self.transaction.attempt(TakeBack(), change, *arguments)
 
     def _when_whole(self, call: Callable[..., Result], *arguments: Any) -> Result:
-        self._close_small_batches()
         self.transaction.recover(self)
         return call(*arguments)
 
+    def _when_closed(self, call: Callable[..., Result], *arguments: Any) -> Result:
+        self._close_small_batches()
+        return call(*arguments)
+
     def _close_small_batches(self) -> None:
-        if self.small_batches and self.small_batches.is_open:
-            self.attempt(self.small_batches.close)
+        if self.small_batches:
+            self.small_batches.close()
 
     def stats(self) -> dict[str, Any]:
         """An algorithm counts its small batches itself."""
@@ -129,10 +128,8 @@ class Solver:
         return common | ({section: own} if section else own)
 
     def restore(self, saved: SnapshotReader) -> None:
-        self._counts, section = (
-            {name: saved.integer(name) for name in _COUNTS},
-            self.algorithm.SECTION,
-        )
+        saved, section = self.algorithm.upgraded(saved), self.algorithm.SECTION
+        self._counts = {name: saved.integer(name) for name in _COUNTS}
         self.store.restore(saved.part("store"))
         self.input.restore(saved, self.store)
         self.algorithm.restore(saved.part(section) if section else saved)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store.edge_store import chunks
+from batchdyn._core.store.base import chunks
 from batchdyn._core.store.growth import (
     copy_into,
     generous,

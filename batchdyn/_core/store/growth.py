@@ -9,6 +9,7 @@ from numpy.typing import DTypeLike
 
 from batchdyn_kernels.arrays import Array
 from batchdyn_kernels.primitives.elementwise import copy_bytes, fill, touch_pages
+from batchdyn_kernels.runtime.interrupts import HeldSignals
 from batchdyn_kernels.runtime.memory import HUGE_PAGE
 
 # For arrays that fill from the front. Room that is never written takes no memory, and copies do.
@@ -20,6 +21,7 @@ _MAPPED_BYTES = 1 << 20
 _PARALLEL_BYTES = 1 << 17
 # An array is mapped in steps of this size, and later of up to an eighth of what it holds.
 _FIRST_STEP, _STEP_BITS = 2 * HUGE_PAGE, 4
+_CACHE_LINE = 64
 
 
 def generous(needed: int) -> int:
@@ -33,13 +35,17 @@ def zeros(size: int, dtype: DTypeLike) -> Array:
     length = size * np.dtype(dtype).itemsize
     if sys.platform != "linux" or length < _MAPPED_BYTES:
         return np.zeros(size, dtype)
+    return np.frombuffer(_mapped(length), dtype)
+
+
+def _mapped(length: int) -> mmap.mmap:
     try:
         pages = mmap.mmap(-1, length, flags=mmap.MAP_PRIVATE)
     except OSError as error:
         raise MemoryError(f"cannot allocate {length:,} bytes") from error
     with suppress(OSError):  # a kernel without huge pages
         pages.madvise(mmap.MADV_HUGEPAGE)
-    return np.frombuffer(pages, dtype)
+    return pages
 
 
 def copy_into(target: Array, source: Array, threads: int) -> None:
@@ -77,3 +83,42 @@ def map_ahead(array: Array, used: int, needed: int, threads: int) -> None:
     """Map many pages at once. Else each batch waits while one thread clears the next huge page."""
     if needed > (start := mapped_length(array, used)):
         map_pages(array[start : mapped_length(array, needed)], threads)
+
+
+class Extensible:
+    """Zeros that start on a cache line. On Linux a long array grows in place, without a copy."""
+
+    def __init__(self, dtype: DTypeLike) -> None:
+        self.array: Array = np.zeros(0, dtype)
+        self._pages: mmap.mmap | None = None
+
+    def extend(self, size: int, used: int, threads: int) -> None:
+        """Hold at least `size` items, and keep the first `used`. It copies if it has a view."""
+        dtype = self.array.dtype
+        length = size * dtype.itemsize
+        if sys.platform != "linux" or length < _MAPPED_BYTES:
+            spacious = np.zeros(length + _CACHE_LINE, np.uint8)
+            start, pages = -spacious.ctypes.data % _CACHE_LINE, None
+            array = spacious[start : start + length].view(dtype)
+        else:
+            length += -length % HUGE_PAGE
+            if self._has_moved_pages(length):
+                return
+            pages = _mapped(length)
+            array = np.frombuffer(pages, dtype)
+        copy_into(array, self.array[:used], threads)
+        self.array, self._pages = array, pages
+
+    def _has_moved_pages(self, length: int) -> bool:
+        if self._pages is None:
+            return False
+        dtype = self.array.dtype
+        with HeldSignals(is_abortable=False):
+            try:
+                del self.array
+                self._pages.resize(length)
+            except (BufferError, OSError, SystemError):
+                return False
+            finally:
+                self.array = np.frombuffer(self._pages, dtype)
+        return True

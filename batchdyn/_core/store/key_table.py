@@ -1,5 +1,7 @@
 """The owner of a hash table's arrays, which grows them."""
 
+from typing import Any
+
 import numpy as np
 
 from batchdyn._core.errors import require
@@ -7,11 +9,20 @@ from batchdyn._core.store.growth import generous, grown, map_ahead, map_pages, z
 from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int64Array
 from batchdyn_kernels.primitives import hash_table
 from batchdyn_kernels.primitives.elementwise import differs, take_into
-from batchdyn_kernels.primitives.hash_table import ABSENT, DEAD, MAX_SLOTS, Table
+from batchdyn_kernels.primitives.hash_table import (
+    ABSENT,
+    DEAD,
+    LIVE,
+    MAX_SLOTS,
+    REVIVALS,
+    USED,
+    Table,
+)
 from batchdyn_kernels.primitives.pack import nonzero, pack
 from batchdyn_kernels.primitives.semisort import first_occurrences, remove_duplicates
 from batchdyn_kernels.runtime.parallel import GRAIN
 from batchdyn_kernels.runtime.threads import Team
+from batchdyn_kernels.runtime.undispatched import Undispatched
 
 # A full table leaves three cells in eight vacant, which keeps probes within a cache line or two.
 _CELLS_PER_SLOT = 1.6
@@ -22,17 +33,39 @@ DEAD_ALLOWANCE = 4096
 NO_DELETION: tuple[Int64Array, Int8Array] = NO_INTEGERS, np.empty(0, np.int8)
 
 
+_find_one = Undispatched(hash_table.find_one)
+
+
+def _counter(place: int) -> Any:
+    return property(
+        lambda table: table._counted[place],
+        lambda table, count: table._counted.__setitem__(place, count),
+    )
+
+
 class KeyTable:
     """Gives each int64 key a slot and an int8 tag. Slots count up, and none is used twice."""
+
+    used, live = _counter(USED), _counter(LIVE)
+    revivals = _counter(REVIVALS)  # goes up whenever a deleted key may have come back
 
     def __init__(self, team: Team) -> None:
         self._team = team
         self.arrays = Table(np.zeros(1, np.uint32), 0, NO_INTEGERS, np.empty(0, np.int8))
         self.capacity = 0
-        self.used = 0
-        self.live = 0
-        self.revivals = 0  # goes up whenever a deleted key may have come back
+        self.counters = np.zeros(3, np.int64)  # in an array, so that a kernel can move them
+        self._counted = self.counters.data  # which Python reads faster
         self.last_deletion = NO_DELETION  # slots, some perhaps `ABSENT`, and their former tags
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A `HashTable`'s pickle holds this, with the counters as plain attributes."""
+        state = {name: each for name, each in vars(self).items() if "count" not in name}
+        return state | {name: getattr(self, name) for name in ("used", "live", "revivals")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        KeyTable.__init__(self, state["_team"])
+        for name, each in state.items():
+            setattr(self, name, each)
 
     @property
     def is_wasteful(self) -> bool:
@@ -77,6 +110,10 @@ class KeyTable:
     def find(self, keys: Int64Array) -> Int64Array:
         """Each key's slot, or `ABSENT`."""
         return hash_table.find(self.arrays, keys, self._team.size)[0]
+
+    def slot_of(self, key: int) -> int:
+        """`find` for a single key, quickly."""
+        return _find_one.call(self.arrays, key)
 
     def insert(self, keys: Int64Array) -> Int64Array:
         """Return the slots of the keys that are new. The i-th key's is `used + i`."""

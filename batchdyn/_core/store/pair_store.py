@@ -1,16 +1,19 @@
 """A graph's edges. Each is its own key, so the table's keys are the incidence structure."""
 
+from abc import abstractmethod
 from typing import Self
 
 import numpy as np
 
 from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store.base import Store
 from batchdyn._core.store.edge_store import EdgeStore
 from batchdyn._core.store.vertices import VertexIndex
 from batchdyn_kernels.arrays import Int8Array, Int32Array, Int64Array
 from batchdyn_kernels.graph.incidence import Incidence
 from batchdyn_kernels.graph.pairs import NO_EDGE, decode_pairs, encode_pairs
 from batchdyn_kernels.primitives.elementwise import differs
+from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.runtime.threads import Team
 
@@ -22,36 +25,62 @@ def pair_keys(ends: Int64Array, team: Team) -> Int64Array:
     return encode_pairs(numbers, vertices.count, team.size)[0]
 
 
-class PairStore(EdgeStore):
-    """Edges come and go as `ends`: the codes of their vertices, two by two."""
+class PairKeys(Store):
+    """For a graph. Edges come and go as `ends`: the codes of their vertices, two by two."""
 
     rank = 2
 
+    @property
+    def pins(self) -> int:
+        return 2 * self.num_edges
+
+    @abstractmethod
+    def has_pair(self, one: int, other: int) -> bool:
+        """Whether the edge between two vertices is present, quickly."""
+
+    def _known_keys(self, ends: Int64Array) -> Int64Array:
+        """`NO_EDGE` for a loop, or with an unknown vertex."""
+        numbers = self.vertices.find_unchecked(ends)
+        return encode_pairs(numbers, self.vertices.count, self.team.size)[0]
+
+    def _edge_keys(self, numbers: Int64Array) -> Int64Array:
+        """Without loops and unknown vertices."""
+        threads = self.team.size
+        keys, valid = encode_pairs(numbers, self.vertices.count, threads)
+        return pack(keys, differs(keys, NO_EDGE, threads), threads) if valid < len(keys) else keys
+
+    def ends_of(self, keys: Int64Array) -> Int64Array:
+        return decode_pairs(keys, self.vertices.codes, self.team.size)
+
+    def pairs(self, slots: Int64Array) -> Int32Array:
+        """The numbers of these edges' vertices, in shape `(k, 2)`."""
+        return self.keys_of(slots).view(np.int32).reshape(-1, 2)
+
+
+def saved_keys(saved: SnapshotReader, name: str, vertices: int) -> Int64Array:
+    """Edges that were saved as the int32 view of their keys."""
+    ends = saved.array(name, np.int32, within=(0, vertices - 1))
+    saved.check(len(ends) % 2 == 0 and (ends[::2] < ends[1::2]).all(), name, "are out of order")
+    return ends.view(np.int64)
+
+
+class PairStore(PairKeys, EdgeStore):
     def __init__(self, team: Team) -> None:
         super().__init__(team)
         self.graph = Incidence(None, np.empty(0, np.int32))
 
-    @property
-    def pins(self) -> int:
-        return 2 * self.table.live
-
-    def _known_keys(self, ends: Int64Array) -> Int64Array:
-        numbers = self.vertices.find_unchecked(ends)
-        return encode_pairs(numbers, self.vertices.count, self.team.size)[0]
-
     def find(self, ends: Int64Array) -> Int64Array:
         return self.table.find(self._known_keys(ends))
+
+    def has_pair(self, one: int, other: int) -> bool:
+        return self.table.slot_of(max(one, other) << 32 | min(one, other)) != ABSENT
 
     def delete(self, ends: Int64Array) -> tuple[Int64Array, Int8Array]:
         return self.table.delete(self._known_keys(ends))
 
     def insert(self, ends: Int64Array, pins: int = 0) -> Int64Array:
-        threads = self.team.size
         numbers = self.vertices.add(ends, pins or self.pins + len(ends))
-        keys, valid = encode_pairs(numbers, self.vertices.count, threads)
-        if valid < len(keys):
-            keys = pack(keys, differs(keys, NO_EDGE, threads), threads)
-        slots = self.table.insert(keys)
+        slots = self.table.insert(self._edge_keys(numbers))
         self.follow_table()
         return slots
 
@@ -64,16 +93,9 @@ class PairStore(EdgeStore):
             return super()._only(live)
         # The vertices keep their numbers, so the edges keep their keys.
         store = type(self)(self.team)
-        store.vertices, store.table = self.vertices, self.table.compacted(live)
+        store._vertices, store.table = self.vertices, self.table.compacted(live)
         store.follow_table()
         return store
-
-    def ends_of(self, keys: Int64Array) -> Int64Array:
-        return decode_pairs(keys, self.vertices.codes, self.team.size)
-
-    def pairs(self, slots: Int64Array) -> Int32Array:
-        """The numbers of these edges' vertices, in shape `(k, 2)`."""
-        return self.keys_of(slots).view(np.int32).reshape(-1, 2)
 
     def _copy_edges(self, source: Self, slots: Int64Array, pins: int) -> None:
         self.insert(source.ends_of(source.keys_of(slots)), pins)
@@ -82,7 +104,7 @@ class PairStore(EdgeStore):
         return {"ends": self.graph.vertices[: 2 * self.table.used].copy()}
 
     def _restore_edges(self, saved: SnapshotReader, tags: Int8Array) -> None:
-        ends = saved.array("ends", np.int32, 2 * len(tags), (0, self.vertices.count - 1))
-        saved.check((ends[::2] < ends[1::2]).all(), "ends", "are out of order")
-        self.table.restore(ends.view(np.int64), tags)
+        keys = saved_keys(saved, "ends", self.vertices.count)
+        saved.check(len(keys) == len(tags), "ends", "has the wrong length")
+        self.table.restore(keys, tags)
         self.follow_table()

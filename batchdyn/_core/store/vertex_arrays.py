@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store.edge_store import EdgeStore, Renumbering
+from batchdyn._core.store.base import Renumbering
+from batchdyn._core.store.edge_store import EdgeStore
 from batchdyn._core.store.growth import grown
 from batchdyn_kernels.arrays import Array
 from batchdyn_kernels.primitives.hash_table import ABSENT

@@ -17,6 +17,11 @@ def pair_key(one: int, other: int) -> int:
     return int64(max(one, other)) << 32 | min(one, other)
 
 
+@inline
+def ends_of_pair(key: int) -> tuple[int, int]:
+    return key & _LOW_BITS, key >> 32
+
+
 @parallel
 def _encode(block: Block, ends: Int64Array, vertex_count: int, keys: Int64Array) -> int:
     valid = 0
@@ -38,7 +43,7 @@ def encode_pairs(ends: Int64Array, vertex_count: int, threads: int) -> tuple[Int
 
 @inline
 def decode_pair(key: int, codes: Int64Array) -> tuple[int, int]:
-    low, high = key & _LOW_BITS, key >> 32
+    low, high = ends_of_pair(key)
     if len(codes):
         return min(codes[low], codes[high]), max(codes[low], codes[high])
     return low, high

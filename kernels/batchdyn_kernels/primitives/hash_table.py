@@ -23,13 +23,15 @@ from batchdyn_kernels.runtime.intrinsics import (
     prefetch_to_write,
     trailing_zeros,
 )
-from batchdyn_kernels.runtime.jit import inline, kernel
+from batchdyn_kernels.runtime.jit import inline, kernel, lean_kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan
 
 ABSENT = -1  # in place of a slot
 DEAD = -1  # the one reserved tag; a new slot's is 0
 MAX_SLOTS = (1 << 31) - 2
+# The places in the counters of a table's owner.
+USED, LIVE, REVIVALS = range(3)
 
 _VACANT = 0
 _CELL_BITS = (1 << 32) - 1
@@ -112,6 +114,11 @@ def live_slot(table: Table, key: int) -> int:
             return ABSENT if table.tags[slot] == DEAD else slot
         position = _after(table.cells, position)
     return ABSENT
+
+
+@lean_kernel
+def find_one(table: Table, key: int) -> int:
+    return live_slot(table, key)
 
 
 @inline

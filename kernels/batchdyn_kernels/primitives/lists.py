@@ -85,26 +85,6 @@ def bucket_of_list(list_id: int, buckets: int) -> int:
 
 
 @inline
-def room_for_appends(count: int, capacities: int) -> int:
-    """The most that so many calls of `append_one` take, on lists with this total capacity."""
-    return 2 * capacities + (_FIRST_CAPACITY + _SECOND_CAPACITY + 4) * count
-
-
-@inline
-def append_one(lists: Lists, list_id: int, value: int, used: int) -> int:
-    """Return the room taken from `used` on, of which the arena must have enough."""
-    header, room = lists.headers[list_id], 0
-    if header.length == header.capacity:
-        header.capacity = room = capacity_for(header.length + 1)
-        for position in range(header.length):
-            lists.arena[used + position] = lists.arena[header.start + position]
-        header.start = used
-    lists.arena[header.start + header.length] = value
-    header.length += 1
-    return room
-
-
-@inline
 def _look_ahead(lists: Lists, entries: Int64Array, i: int, last: int, to_end: bool) -> None:
     prefetch(lists.headers, list_in(entries[min(i + 2 * PREFETCH_DISTANCE, last)]))
     header = lists.headers[list_in(entries[min(i + PREFETCH_DISTANCE, last)])]

@@ -82,13 +82,3 @@ def step(function: Function) -> Function:
 def lean_kernel(function: Function) -> Function:
     """`kernel`, under the rules of `inline`. Its arguments then cost less to pass."""
     return kernel(function, _nrt=False)
-
-
-def without_dispatch(function: Any, *example: Any) -> Callable[..., Any]:
-    """A kernel's code for arguments of just these types, which it then takes on trust.
-
-    Finding the types of a dozen arrays takes longer than an update.
-    """
-    if numba.config.DISABLE_JIT:
-        return function
-    return function.compile(tuple(map(numba.typeof, example)))

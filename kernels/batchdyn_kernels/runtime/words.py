@@ -1,4 +1,4 @@
-"""Machine instructions for hashing bytes a word at a time."""
+"""Machine instructions for hashing a word at a time."""
 
 from typing import Any
 

@@ -1,13 +1,12 @@
 """Moving edges into and out of the lists of cross edges and samples.
 
 A vertex's list for level 0 has the vertex's own number. All other lists are rare: a hash table
-gives their keys slots, and their numbers follow the vertices'. Lists hold edges, except that those
-of level 0 in a graph hold each edge's other end.
+gives their keys slots, and their numbers follow the vertices'.
 """
 
 import numpy as np
 
-from batchdyn_kernels.arrays import BoolArray, Int8Array, Int32Array, Int64Array
+from batchdyn_kernels.arrays import BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.graph.incidence import (
     Incidence,
     look_ahead,
@@ -15,7 +14,6 @@ from batchdyn_kernels.graph.incidence import (
     pins,
     plan_edges,
 )
-from batchdyn_kernels.graph.pairs import NO_EDGE, pair_key
 from batchdyn_kernels.matching.leveled.matches import top_level
 from batchdyn_kernels.matching.leveled.state import (
     LEVEL_ZERO,
@@ -27,7 +25,7 @@ from batchdyn_kernels.matching.leveled.state import (
     State,
     list_key,
 )
-from batchdyn_kernels.primitives.hash_table import ABSENT, Table, find_range
+from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.lists import NO_LIST, bucket_of_list, entry_for
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.primitives.partition import (
@@ -38,7 +36,7 @@ from batchdyn_kernels.primitives.partition import (
 )
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
-from batchdyn_kernels.runtime.jit import inline, kernel
+from batchdyn_kernels.runtime.jit import kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_streaming
 
@@ -62,13 +60,6 @@ def tag_levels(graph: Incidence, state: State, edges: Int64Array, threads: int) 
     is_free = empty(len(edges), np.bool_)
     _tag_levels(plan_edges(graph, len(edges), threads), graph, state, edges, is_free)
     return pack(edges, is_free, threads)
-
-
-@inline
-def _level_zero_value(offsets: Int64Array | None, vertices: Int32Array, edge: int, pin: int) -> int:
-    if offsets is None:
-        return vertices[pin ^ 1]
-    return edge
 
 
 @parallel
@@ -109,8 +100,7 @@ def _deal_cross_pins(
         if level == LEVEL_ZERO:
             for pin in pins(graph, edge):
                 vertex = graph.vertices[pin]
-                listed = _level_zero_value(graph.offsets, graph.vertices, edge, pin)
-                deal(mine, bucket_of_list(vertex, buckets), entry_for(vertex, listed), entries)
+                deal(mine, bucket_of_list(vertex, buckets), entry_for(vertex, edge), entries)
         elif LEVEL_ZERO < level < SAMPLED:
             for pin in pins(graph, edge):
                 upper_keys[upper], upper_edges[upper] = list_key(graph.vertices[pin], level), edge
@@ -224,34 +214,6 @@ def cross_list_keys(
 
 
 @parallel
-def _find_pairs(
-    block: Block,
-    table: Table,
-    keys: Int64Array,
-    values: Int64Array,
-    sources: Int64Array,
-    pairs: Int64Array,
-    slots: Int64Array,
-) -> None:
-    for i in range(block.start, block.stop):
-        key = keys[sources[i]]
-        pairs[i] = pair_key(key >> TAG_BITS, values[i]) if key & TAG_MASK == LEVEL_ZERO else NO_EDGE
-    find_range(table, pairs, slots, block.start, block.stop)
-    for i in range(block.start, block.stop):
-        if pairs[i] != NO_EDGE:
-            values[i] = slots[i]
-
-
-@kernel
-def neighbours_to_edges(
-    table: Table, keys: Int64Array, values: Int64Array, sources: Int64Array, threads: int
-) -> None:
-    """In a graph, make each value from the list `keys[source]` an edge, or `ABSENT`."""
-    pairs, slots = empty(len(values), np.int64), empty(len(values), np.int64)
-    _find_pairs(plan(len(values), threads), table, keys, values, sources, pairs, slots)
-
-
-@parallel
 def _flag_current(
     block: Block,
     tags: Int8Array,
@@ -262,7 +224,7 @@ def _flag_current(
 ) -> None:
     for i in range(block.start, block.stop):
         prefetch(tags, edges[min(i + PREFETCH_DISTANCE, block.stop - 1)])
-        flags[i] = edges[i] != ABSENT and tags[edges[i]] == keys[sources[i]] & TAG_MASK
+        flags[i] = tags[edges[i]] == keys[sources[i]] & TAG_MASK
 
 
 @kernel

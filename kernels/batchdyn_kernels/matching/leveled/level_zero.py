@@ -10,6 +10,7 @@ from batchdyn_kernels.arrays import BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.graph.incidence import Incidence, first_pin, pins
 from batchdyn_kernels.matching.leveled.matches import remove_match
 from batchdyn_kernels.matching.leveled.state import LEVEL_ZERO, Matches, State
+from batchdyn_kernels.matching.leveled.weights import surely_light_below
 from batchdyn_kernels.primitives.lists import Lists
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
 from batchdyn_kernels.runtime.intrinsics import prefetch
@@ -25,7 +26,7 @@ _ENTRIES_PER_LINE = 16
 
 
 @inline
-def prefetch_headers(
+def _prefetch_headers(
     graph: Incidence, state: State, lists: Lists, edges: Int64Array, i: int
 ) -> None:
     last = len(edges) - 1
@@ -37,7 +38,7 @@ def prefetch_headers(
 
 
 @inline
-def prefetch_lists(graph: Incidence, lists: Lists, edges: Int64Array, i: int) -> None:
+def _prefetch_lists(graph: Incidence, lists: Lists, edges: Int64Array, i: int) -> None:
     for pin in pins(graph, edges[min(i + _STAGE, len(edges) - 1)]):
         header = lists.headers[graph.vertices[pin]]
         prefetch(lists.arena, header.start)
@@ -79,15 +80,15 @@ def _weigh(
     state: State,
     lists: Lists,
     matches: Matches,
-    heavy: int,
+    factor: int,
     left: BoolArray,
     counts: Int64Array,
 ) -> int:
     total = remaining = 0
     for i in range(block.start, block.stop):
-        prefetch_headers(graph, state, lists, matches.edges, i)
-        prefetch_lists(graph, lists, matches.edges, i)
-        owned = heavy
+        _prefetch_headers(graph, state, lists, matches.edges, i)
+        _prefetch_lists(graph, lists, matches.edges, i)
+        owned = heavy = surely_light_below(graph, matches.edges[i], factor)
         if matches.levels[i] == LEVEL_ZERO:
             owned = _count_owned(graph, state, lists, matches.edges[i], heavy)
         left[i] = owned >= heavy
@@ -110,8 +111,8 @@ def _release(
 ) -> None:
     written = offsets[block.number]
     for i in range(block.start, block.stop):
-        prefetch_headers(graph, state, lists, edges, i)
-        prefetch_lists(graph, lists, edges, i)
+        _prefetch_headers(graph, state, lists, edges, i)
+        _prefetch_lists(graph, lists, edges, i)
         if left[i]:
             continue
         for pin in pins(graph, edges[i]):
@@ -130,17 +131,17 @@ def remove_level_zero_matches(
     state: State,
     lists: Lists,
     matches: Matches,
-    heavy: int,
+    factor: int,
     work: int,
     threads: int,
 ) -> tuple[Int64Array, BoolArray, int]:
-    """Remove the matches of level 0 that own fewer than `heavy` edges, at about `work` in all.
+    """Remove the matches of level 0 that are surely light, at about `work` in all.
 
     Return the edges that they owned, flags for the matches that are left, and the number of those.
     """
     loop = plan_for_work(len(matches.edges), work, threads)
     left, offsets = empty(loop.size, np.bool_), empty(loop.blocks, np.int64)
-    remaining = _weigh(loop, graph, state, lists, matches, heavy, left, offsets)
+    remaining = _weigh(loop, graph, state, lists, matches, factor, left, offsets)
     owned = empty(sizes_to_offsets(offsets), np.int64)
     _release(loop, graph, state, lists, matches.edges, left, offsets, owned)
     return owned, left, remaining

@@ -153,26 +153,3 @@ def _find_levels(block: Block, sizes: Int64Array) -> None:
 def sizes_to_levels(sizes: Int64Array, threads: int) -> None:
     """Replace the size of each sample by its level, ⌊log₂ size⌋."""
     _find_levels(plan(len(sizes), threads), sizes)
-
-
-@parallel
-def _flag_heavy(
-    block: Block,
-    levels: Int64Array,
-    owners: Int64Array,
-    counts: Int64Array,
-    heavy: int,
-    flags: BoolArray,
-) -> None:
-    for i in range(block.start, block.stop):
-        flags[owners[i]] = counts[i] >> levels[owners[i]] >= heavy
-
-
-@kernel
-def flag_heavy(
-    levels: Int64Array, owners: Int64Array, counts: Int64Array, heavy: int, threads: int
-) -> BoolArray:
-    """Which matches own `heavy << level` edges, if the one at `owners[i]` owns `counts[i]`."""
-    flags = np.zeros(len(levels), np.bool_)
-    _flag_heavy(plan(len(owners), threads), levels, owners, counts, heavy, flags)
-    return flags

@@ -54,8 +54,6 @@ class EdgeLists:
         numbers = self._upper.find(keys)
         cross_lists.slots_to_lists(numbers, self._first_upper, keys, threads)
         edges, sources = self.lists.gather(numbers, clear)
-        if self._store.graph.offsets is None:
-            cross_lists.neighbours_to_edges(table.arrays, keys, edges, sources, threads)
         return cross_lists.drop_stale(table.arrays.tags, keys, edges, sources, threads)
 
     def upper_keys(self) -> Int64Array:
@@ -87,7 +85,6 @@ class EdgeLists:
         self._upper.restore(keys, np.zeros(len(keys), np.int8))
         self._fit_upper()
         level_zero_numbers, upper_numbers = self._numbers()
-        stop = vertices if store.graph.offsets is None else slots
-        self.lists.restore(saved.part("ground"), level_zero_numbers, stop)
+        self.lists.restore(saved.part("ground"), level_zero_numbers, slots)
         self.lists.restore(upper, upper_numbers, slots)
         self.entries = saved.integer("entries", most=1 << 40)

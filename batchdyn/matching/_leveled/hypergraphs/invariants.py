@@ -4,13 +4,13 @@ import numpy as np
 
 from batchdyn._core import require
 from batchdyn.matching._checks import LivePins
-from batchdyn.matching._leveled.structure import Structure
+from batchdyn.matching._leveled.hypergraphs.structure import HypergraphStructure
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.matching.leveled.state import MATCHED, NO_LEVEL, SAMPLED, TAG_BITS
 
 
-def check_invariants(structure: Structure) -> None:
+def check_invariants(structure: HypergraphStructure) -> None:
     pins = LivePins.of(structure.store)
     tags, match_of, level_of = structure.state
     kinds = tags[pins.slots]
@@ -29,7 +29,7 @@ def check_invariants(structure: Structure) -> None:
     _check_cross_edges(structure, pins)
 
 
-def _check_samples(structure: Structure, pins: LivePins) -> None:
+def _check_samples(structure: HypergraphStructure, pins: LivePins) -> None:
     tags, match_of, _ = structure.state
     edges, owners = structure.samples()
     require(
@@ -46,7 +46,7 @@ def _check_samples(structure: Structure, pins: LivePins) -> None:
     require((others + 1 < 2 << levels).all(), "a sample is too large for the level of its match")
 
 
-def _check_cross_edges(structure: Structure, pins: LivePins) -> None:
+def _check_cross_edges(structure: HypergraphStructure, pins: LivePins) -> None:
     tags, _, level_of = structure.state
     kinds = tags[pins.slots]
     highest = pins.reduce(np.maximum, level_of[pins.vertices])

@@ -1,0 +1,244 @@
+"""A graph's edges in a table of neighbours for each vertex. An edge's slot is its key.
+
+Nothing is left of a deleted edge, and each table grows by itself. So no batch of a steady stream
+waits for a pass over the graph.
+"""
+
+import secrets
+from typing import Any, Self
+
+import numpy as np
+
+from batchdyn._core.errors import require
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import key_table
+from batchdyn._core.store.base import Mark, Renumbering, chunks
+from batchdyn._core.store.growth import Extensible, generous, map_pages
+from batchdyn._core.store.pair_store import PairKeys, saved_keys
+from batchdyn._core.store.vertices import VertexIndex
+from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int8Array, Int32Array, Int64Array
+from batchdyn_kernels.graph import neighbour_batches
+from batchdyn_kernels.graph.linking import NOT_FOUND
+from batchdyn_kernels.graph.neighbour_batches import SharedPins
+from batchdyn_kernels.graph.neighbour_tables import (
+    BUCKET_WORDS,
+    CELLS,
+    COUNTERS_PER_WORKER,
+    EDGES,
+    MARK_BITS,
+    MARK_MASK,
+    NOBODY,
+    NOWHERE,
+    RECORD,
+    SALT,
+    STAMP,
+    USED,
+    VERTICES,
+    Tables,
+    buckets_needed,
+)
+from batchdyn_kernels.primitives.hash_table import ABSENT, MAX_SLOTS
+from batchdyn_kernels.primitives.pack import pack
+from batchdyn_kernels.runtime.parallel import MAX_BLOCKS
+from batchdyn_kernels.runtime.threads import Team
+from batchdyn_kernels.runtime.undispatched import Undispatched
+
+# A small graph numbers its vertices as if it were this many times as large, up to so many pins.
+# It then moves from hashed numbers to direct ones while a move is still short.
+_EARLY_FACTOR, _EARLY_PINS = 64, 1 << 17
+# Edges that are linked at once. The room that they might need is mapped, though seldom used.
+_MOST_AT_ONCE = 1 << 20
+_MOST_BUCKETS = (1 << 31) - 1
+_LOW_BITS = (1 << 32) - 1
+
+_has_edge = Undispatched(neighbour_batches.has_edge)
+
+
+def _expected(pins: int) -> int:
+    return max(pins, min(_EARLY_FACTOR * pins, _EARLY_PINS))
+
+
+class NeighbourStore(PairKeys):
+    """Its counters lie in an array, so a kernel can run a whole batch on `tables`."""
+
+    def __init__(self, team: Team) -> None:
+        self.team, self._vertices = team, VertexIndex(team)
+        self._records, self._words = Extensible(RECORD), Extensible(np.uint32)
+        self._counters = np.zeros((MAX_BLOCKS + 1) * COUNTERS_PER_WORKER, np.int64)
+        self._count = self._counters.data  # which Python reads faster
+        self._count[SALT], self._count[USED] = secrets.randbits(63), 1
+        self._last_deletion: tuple[SharedPins, Int32Array] | None = None
+        self.tables: Any = None
+        self.reserve(0)
+        self._words.array[:CELLS] = NOBODY
+
+    @property
+    def vertices(self) -> VertexIndex:
+        if self._count[VERTICES] > self._vertices.count:
+            self._vertices.follow(self._count[VERTICES])
+        return self._vertices
+
+    @property
+    def num_edges(self) -> int:
+        return self._count[EDGES]
+
+    @property
+    def slots_given(self) -> int:
+        return self._count[STAMP]
+
+    @property
+    def vertex_room(self) -> int:
+        return len(self._records.array)
+
+    def add_vertices(self, codes: Int64Array, pins: int = 0) -> Int64Array:
+        numbers = self.vertices.add(codes, _expected(pins or self.pins + len(codes)))
+        self._count[VERTICES] = self._vertices.count
+        return numbers
+
+    def reserve(self, pins: int) -> None:
+        """Make room for the vertices, and for a batch. It copies if another holds `tables`."""
+        records, words, used = self._records, self._words, self._count[USED]
+        count, buckets, threads = self.vertices.count, buckets_needed(used, pins), self.team.size
+        if count < (room := len(records.array)) and buckets * BUCKET_WORDS <= len(words.array):
+            return
+        if buckets > _MOST_BUCKETS:
+            raise MemoryError(f"the tables of neighbours hold at most {_MOST_BUCKETS:,} buckets")
+        try:
+            self.tables = None
+            if count >= room:
+                records.extend(max(count * 9 // 8 + 16, 2 * room), room, threads)
+                map_pages(records.array[room:count], threads)
+            if buckets * BUCKET_WORDS > len(words.array):
+                size = min(generous(buckets * BUCKET_WORDS), _MOST_BUCKETS * BUCKET_WORDS)
+                words.extend(size, used * BUCKET_WORDS, threads)
+        finally:
+            self.tables = Tables(records.array, words.array, self._counters)
+
+    def keys_of(self, slots: Int64Array) -> Int64Array:
+        return slots
+
+    def places(self, arcs: Int64Array) -> Int64Array:
+        """Where in `tables.words` each vertex has a neighbour, or `NOWHERE`."""
+        return neighbour_batches.find_places(self.tables, arcs, self.team.size)
+
+    def find(self, ends: Int64Array) -> Int64Array:
+        keys = self._known_keys(ends)
+        return np.where(self.places(keys) == NOWHERE, ABSENT, keys)
+
+    def has_pair(self, one: int, other: int) -> bool:
+        return _has_edge.call(self.tables, one, other)
+
+    def delete(self, ends: Int64Array) -> tuple[Int64Array, Int8Array]:
+        """An edge's tag is the mark at its lower end."""
+        threads, keys = self.team.size, self._edge_keys(self.vertices.find_unchecked(ends))
+        self.reserve(0)
+        shared = neighbour_batches.share_pins(keys.view(np.uint32), threads)
+        stamps, marks = np.zeros(2 * len(keys), np.int32), np.zeros(len(keys), np.int8)
+        self._last_deletion = shared, stamps
+        if neighbour_batches.unlink_all(self.tables, shared, stamps, marks, threads) == len(keys):
+            return keys, marks
+        was_present = marks != NOT_FOUND
+        return pack(keys, was_present, threads), pack(marks, was_present, threads)
+
+    def insert(self, ends: Int64Array, pins: int = 0) -> Int64Array:
+        return self._link(self._edge_keys(self.add_vertices(ends, pins)))
+
+    def _link(self, keys: Int64Array) -> Int64Array:
+        threads, is_new, inserted = self.team.size, np.ones(len(keys), np.bool_), 0
+        self.reserve(0)
+        for start in range(0, len(keys), _MOST_AT_ONCE):
+            some = slice(start, start + _MOST_AT_ONCE)
+            shared = neighbour_batches.share_pins(keys[some].view(np.uint32), threads)
+            self.reserve(len(shared.pins))
+            inserted += neighbour_batches.link_all(self.tables, shared, is_new[some], threads)
+        return keys if inserted == len(keys) else pack(keys, is_new, threads)
+
+    def arcs(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array, Array, Int32Array]:
+        """For each neighbour of each of these: the vertex, the neighbour, the mark, the stamp."""
+        cells, stamps = neighbour_batches.read_tables(self.tables, vertices, self.team.size)
+        neighbours = ((cells & _LOW_BITS) >> MARK_BITS) - 1
+        return vertices[cells >> 32], neighbours, (cells & MARK_MASK).astype(np.int8), stamps
+
+    def _by_age(self, before: Mark | None = None) -> tuple[Int64Array, Int8Array]:
+        """The edges with their tags, oldest first: all, or those that there were at a mark."""
+        parts = [(NO_INTEGERS, np.empty(0, np.int8), np.empty(0, np.int32))]
+        for chunk in chunks(min(self.vertices.count, self.vertex_room)):
+            lows, highs, marks, stamps = self.arcs(np.arange(chunk.start, chunk.stop))
+            kept = np.flatnonzero(lows < highs)
+            parts.append((highs[kept] << 32 | lows[kept], marks[kept], stamps[kept]))
+        if before and self._last_deletion:
+            shared, stamps = self._last_deletion
+            kept = np.flatnonzero((stamps > 0) & (shared.pins % 2 == 0))
+            deleted = shared.ends.view(np.int64)[shared.pins[kept] // 2]
+            parts.append((deleted, np.zeros(len(kept), np.int8), stamps[kept]))
+        keys, marks, stamps = map(np.concatenate, zip(*parts, strict=True))
+        del parts
+        order = stamps.astype(np.int64) << 32 | np.arange(len(keys))
+        order.sort()
+        if before:
+            order = order[: order.searchsorted(before.slots + 1 << 32)]
+        order &= _LOW_BITS
+        return keys[order], marks[order]
+
+    def live_slots(self) -> Int64Array:
+        return self._by_age()[0]
+
+    def check_tables(self) -> None:
+        """Raise `VerificationError` unless each edge is found at both ends, with one stamp."""
+        words, pins = self.tables.words, 0
+        for chunk in chunks(self.vertices.count):
+            vertices, neighbours, _, stamps = self.arcs(np.arange(chunk.start, chunk.stop))
+            back = self.places(neighbours << 32 | vertices)
+            require((back != NOWHERE).all(), "an edge cannot be found at one of its ends")
+            require((words[back + CELLS] == stamps).all(), "an edge's ends differ on its age")
+            pins += len(vertices)
+        require(pins == self.pins, "the edges are miscounted")
+
+    def mark(self) -> Mark:
+        self._last_deletion = None
+        return Mark(self, self.slots_given, self.pins, self.vertices.count)
+
+    def as_it_was(self, mark: Mark) -> Renumbering:
+        live = self._by_age(mark)[0]
+        return Renumbering(self, self._copied(live), live, mark.slots, mark.vertices, False)
+
+    @property
+    def is_wasteful(self) -> bool:
+        return self.vertices.is_wasteful(_expected(self.pins))
+
+    def compacted(self) -> Renumbering:
+        """The new store has no marks."""
+        live, count = self.live_slots(), self.vertices.count
+        return Renumbering(self, self._copied(live), live, self.slots_given, count, True)
+
+    def _copied(self, keys: Int64Array) -> Self:
+        store = type(self)(self.team)
+        for chunk in chunks(len(keys)):
+            store.insert(self.ends_of(keys[chunk]), 2 * len(keys))
+        return store
+
+    @property
+    def is_untidy(self) -> bool:
+        """The buckets are mostly left behind, or the stamps are running out."""
+        pins, allowance = self.pins, 4 * key_table.DEAD_ALLOWANCE
+        most_buckets = pins + 2 * min(self.vertices.count, pins) + allowance
+        return self._count[USED] > most_buckets or self.slots_given > max(MAX_SLOTS // 2, pins)
+
+    def tidy(self) -> None:
+        (keys, marks), new = self._by_age(), type(self)(self.team)
+        new._vertices, new._count[VERTICES] = self.vertices, self.vertices.count
+        new._link(keys)
+        marked = keys[marks != 0]
+        for arcs in (marked, (marked & _LOW_BITS) << 32 | marked >> 32):
+            new.tables.words[new.places(arcs)] = self.tables.words[self.places(arcs)]
+        self.__dict__ = new.__dict__  # in one step, whatever interrupts it
+
+    def snapshot(self) -> Snapshot:
+        """Without the marks."""
+        return {"vertices": self.vertices.snapshot(), "ends": self.live_slots().view(np.int32)}
+
+    def restore(self, saved: SnapshotReader) -> None:
+        self._vertices.restore(saved.part("vertices"))
+        self._count[VERTICES] = self._vertices.count
+        keys = saved_keys(saved, "ends", self._vertices.count)
+        saved.check(len(self._link(keys)) == len(keys), "ends", "has an edge twice")

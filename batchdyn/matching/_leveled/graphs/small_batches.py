@@ -1,0 +1,124 @@
+"""A graph's small batches, each in a single kernel call.
+
+The kernel moves every counter itself. So a signal can come at any time, and need not be held back.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from batchdyn._core import UNKNOWN, Changes, Labels, Seeds, quick_changes
+from batchdyn._core.input import Batch
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import KeyTable, key_table, vertices
+from batchdyn.matching._leveled.graphs.structure import GraphStructure
+from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
+from batchdyn_kernels.matching.leveled_pairs import small_batch
+from batchdyn_kernels.matching.leveled_pairs.small_batch import (
+    COUNTS,
+    DECLINED,
+    TALLY,
+    Arrays,
+)
+from batchdyn_kernels.runtime.undispatched import ANY_ROWS, Undispatched
+
+# From here on, a second thread wins back what the parallel steps' calls cost.
+MOST_UPDATES = 1 << 14
+_FEWEST_UPDATES = 64
+
+_apply = Undispatched(small_batch.apply, {1: ANY_ROWS, 2: ANY_ROWS})
+
+
+def _scratch_for(updates: int) -> tuple[Array, Array, Array]:
+    ends, keys = np.empty(2 * updates, np.uint32), np.empty(3 * updates + 1, np.int64)
+    return ends, keys, np.empty((3 * updates, 2), np.int64)
+
+
+class SmallBatchPath:
+    def __init__(self, structure: GraphStructure, seeds: Seeds) -> None:
+        self._structure, self.most_updates = structure, MOST_UPDATES
+        self._tallies = np.zeros(1, TALLY)
+        self._tally: Any = self._tallies[0]
+        self._tally["seed"] = Seeds(seeds.seed).draw()
+        self._tally["until_tidying"] = key_table.DEAD_ALLOWANCE // 8
+        self._scratch = _scratch_for(min(_FEWEST_UPDATES, MOST_UPDATES))
+        self._arrays: Any = None
+
+    @property
+    def matches(self) -> int:
+        return int(self._tally["size"])
+
+    @matches.setter
+    def matches(self, count: int) -> None:
+        self._tally["size"] = count
+
+    def counts(self) -> dict[str, int]:
+        return {name: int(self._tally[name]) for name in COUNTS}
+
+    def count_on_from(self, counts: dict[str, int]) -> None:
+        """The counts of updates outlast a failed batch. An algorithm's own do not."""
+        for name in ("batches", "insertions", "deletions", "ignored"):
+            self._tally[name] = counts[name]
+
+    def snapshot(self) -> Snapshot:
+        until_check = max(int(self._tally["until_tidying"]), 0)
+        return self.counts() | {"seed": int(self._tally["seed"]), "until_check": until_check}
+
+    def restore(self, saved: SnapshotReader) -> None:
+        for name in (*COUNTS, "seed"):
+            self._tally[name] = saved.integer(name)
+        self._tally["until_tidying"] = saved.integer("until_check")
+
+    @property
+    def is_time_to_tidy(self) -> bool:
+        return self._tally["until_tidying"] <= 0
+
+    def apply(self, gone: Int64Array, new: Int64Array, least: int, into: Labels) -> Changes | None:
+        arrays, index = self._arrays, self._structure.reader.index
+        if arrays is None:
+            return None
+        if index.is_in_use and len(new) <= self.most_updates and new.shape[1] == 2:
+            index.note_arrivals(new)
+        added, stop, ignored = _apply.call(arrays, gone, new, least)
+        if added == DECLINED:
+            return None
+        edges = arrays.changes[:stop].copy()
+        if into.has_names:
+            edges = into.decode(edges.ravel()).reshape(-1, 2)
+        return quick_changes(edges[:added], edges[added:], ignored)
+
+    def open_for(self, batch: Batch, into: Any) -> Changes | None:
+        structure, store = self._structure, self._structure.store
+        new = NO_INTEGERS if batch.new is None else batch.new
+        if len(new):
+            store.add_vertices(new)
+        store.reserve(2 * batch.updates)
+        structure.fit_store()
+        if self.is_time_to_tidy:
+            self._tally["until_tidying"] = self._updates_between_tidyings()
+        self._open(batch.updates)
+        rows = batch.gone.reshape(-1, 2), new.reshape(-1, 2)
+        changes = self.apply(*rows, UNKNOWN, into.vertex_labels)
+        if changes is None:
+            self.close()
+        return changes
+
+    def _updates_between_tidyings(self) -> int:
+        """A look costs as much as thousands of updates. Hashed vertices may soon be direct ones."""
+        store, allowance = self._structure.store, key_table.DEAD_ALLOWANCE
+        least = 64 * allowance if store.vertices.is_direct else allowance // 8
+        return max(least, store.num_edges // 4)
+
+    def _open(self, updates: int) -> None:
+        structure, tally = self._structure, self._tally
+        store = structure.store
+        if 2 * updates > len(self._scratch[0]):
+            self._scratch = _scratch_for(min(2 * updates, self.most_updates))
+        names, room = store.vertices.table, store.vertex_room
+        tally["vertex_room"] = min(room, vertices.MOST_DIRECT if names is None else names.capacity)
+        tally["allowance"], tally["heavy"] = vertices.DIRECT_ALLOWANCE, structure.heavy
+        by_code = (names or KeyTable(store.team)).arrays
+        self._arrays = Arrays(self._tallies, store.tables, structure.state, by_code, *self._scratch)
+
+    def close(self) -> None:
+        self._arrays = None

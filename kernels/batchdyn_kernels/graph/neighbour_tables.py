@@ -1,0 +1,249 @@
+"""A graph as one small hash table of neighbours for each vertex.
+
+A table is made of *buckets* of one cache line: eight neighbours, and the *stamp* of each edge,
+which tells its age. A neighbour can lie in one bucket of the table's first *side* or in one of its
+second, so a look-up is two vector comparisons, and a deletion leaves nothing behind.
+
+Up to eight neighbours, both sides are the same bucket. Then they have a bucket each, and from there
+on one is twice as long as the other. To grow, the shorter is split into one four times as long.
+That moves a third of the table, and cannot overflow.
+
+Where a neighbour lies depends on a random salt and on the threads. No result may depend on it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Array, UInt32Array, int64
+from batchdyn_kernels.runtime.intrinsics import (
+    WINDOW,
+    alike_words,
+    atomic_add,
+    prefetch,
+    trailing_zeros,
+)
+from batchdyn_kernels.runtime.jit import inline, step
+from batchdyn_kernels.runtime.words import folded_product
+
+CELLS = WINDOW  # of a bucket. As many stamps follow them
+BUCKET_WORDS = 2 * CELLS
+# A cell's word is its neighbour plus one, over a mark that an algorithm may use.
+MARK_BITS = 2
+MARK_MASK = (1 << MARK_BITS) - 1
+VACANT = 0
+# Fills bucket 0, which is the table of every vertex that has had no edge: it is full, of nobody.
+NOBODY = MARK_MASK
+NOWHERE = -1
+
+# Each side's first bucket, and the logarithm of its length.
+RECORD = np.dtype(
+    [(name, np.uint32) for name in ("first", "second")]
+    + [("degree", np.int32), ("first_bits", np.uint8), ("second_bits", np.uint8)],
+    align=True,
+)
+
+# The places in `Tables.counters`. `USED` counts buckets, and `STAMP` is the last that was given.
+EDGES, STAMP, VERTICES, SALT, USED = range(5)
+# Then each worker has counters of its own: the next and the last bucket of its supply, and from
+# `RING` on the homes of the pins that it has prefetched.
+AHEAD, RING = 16, 8
+COUNTERS_PER_WORKER = RING + 2 * AHEAD
+SUPPLY = 64
+
+# Neighbours a bucket from which a table grows, rather than move one aside.
+_CROWDED = 6
+_SPREAD = 0x3F58476D1CE4E5B9
+
+
+class Tables(NamedTuple):
+    records: Array  # by vertex, a `RECORD`
+    words: UInt32Array  # the buckets
+    counters: Array
+
+
+@inline
+def word_for(neighbour: int) -> int:
+    return (neighbour + 1) << MARK_BITS
+
+
+@inline
+def neighbour_in(word: int) -> int:
+    """Negative for a cell with no neighbour."""
+    return (int64(word) >> MARK_BITS) - 1
+
+
+def buckets_needed(used: int, pins: int) -> int:
+    """The room for a batch. Every table may grow, and each new pin may start one."""
+    return 3 * used + 2 * pins + 4 * SUPPLY
+
+
+room_needed = inline(buckets_needed)
+
+
+@inline
+def homes_of(tables: Tables, record: Any, neighbour: int) -> tuple[int, int]:
+    """Where the neighbour's bucket starts, on each side."""
+    hashed = folded_product(neighbour ^ tables.counters[SALT], _SPREAD)
+    return (
+        (int64(record.first) + (hashed & (1 << int64(record.first_bits)) - 1)) * BUCKET_WORDS,
+        (int64(record.second) + (hashed >> 32 & (1 << int64(record.second_bits)) - 1))
+        * BUCKET_WORDS,
+    )
+
+
+@inline
+def cells_alike(tables: Tables, homes: tuple[int, int], word: int, ignored: int) -> int:
+    """A bit for each of the cells of both buckets."""
+    first = alike_words(tables.words, homes[0], word, ignored)
+    return first | alike_words(tables.words, homes[1], word, ignored) << CELLS
+
+
+@inline
+def first_place(homes: tuple[int, int], cells: int) -> int:
+    cell = trailing_zeros(cells)
+    return cell + homes[0] + ((CELLS - 1 - cell) >> 63 & homes[1] - CELLS - homes[0])
+
+
+@inline
+def prefetch_homes(tables: Tables, vertex: int, neighbour: int) -> None:
+    first, second = homes_of(tables, tables.records[vertex], neighbour)
+    prefetch(tables.words, first)
+    prefetch(tables.words, second)
+
+
+@inline
+def place_of(tables: Tables, vertex: int, neighbour: int) -> int:
+    """The index in `words` of the neighbour's cell, or `NOWHERE`."""
+    homes = homes_of(tables, tables.records[vertex], neighbour)
+    cells = cells_alike(tables, homes, word_for(neighbour), MARK_MASK)
+    return first_place(homes, cells) if cells else NOWHERE
+
+
+@inline
+def vacant_cells(tables: Tables, start: int) -> int:
+    """A bit for each cell of the bucket that starts there."""
+    return alike_words(tables.words, start, VACANT, 0)
+
+
+@inline
+def _sides(record: Any) -> tuple[int, int, int, int]:
+    """The first bucket and the length of each."""
+    first, second = int64(record.first), int64(record.second)
+    return (
+        first,
+        1 << int64(record.first_bits),
+        second,
+        int64(first != second) << record.second_bits,
+    )
+
+
+@inline
+def count_buckets_of(record: Any) -> int:
+    _, first_length, _, second_length = _sides(record)
+    return first_length + second_length
+
+
+@inline
+def _nth_bucket(sides: tuple[int, int, int, int], index: int) -> int:
+    first, first_length, second, _ = sides
+    return (
+        index + first + (index >= first_length) * (second - first_length - first)
+    ) * BUCKET_WORDS
+
+
+@inline
+def bucket_start(record: Any, index: int) -> int:
+    """In `words`, for an index below `count_buckets_of`."""
+    return _nth_bucket(_sides(record), index)
+
+
+@inline
+def _allocate(tables: Tables, worker: int, count: int) -> int:
+    """Empty buckets. A worker takes few at a time from a supply of its own, with no atomic."""
+    counters, supply = tables.counters, (worker + 1) * COUNTERS_PER_WORKER
+    if counters[supply] + count <= counters[supply + 1]:
+        counters[supply] += count
+        return counters[supply] - count
+    taken = count if count > SUPPLY // 8 else SUPPLY
+    start = atomic_add(counters, USED, taken)
+    if (start + taken) * BUCKET_WORDS > len(tables.words):
+        raise MemoryError("the tables of neighbours have outgrown their room")
+    if taken > count:
+        counters[supply], counters[supply + 1] = start + count, start + taken
+    return start
+
+
+@inline
+def write_cell(tables: Tables, place: int, word: int, stamp: int) -> None:
+    tables.words[place], tables.words[place + CELLS] = word, stamp
+
+
+@inline
+def _grow(tables: Tables, worker: int, record: Any) -> None:
+    first, first_length, second, second_length = _sides(record)
+    start = _allocate(tables, worker, 2 * max(first_length, second_length) - (not second_length))
+    side = int64(first_length > second_length)
+    if side:
+        record.second, record.second_bits = start, record.first_bits + (second_length > 0)
+        record.first = first or start
+    else:
+        record.first, record.first_bits = start, record.second_bits + 1
+    old = (second if side else first) * BUCKET_WORDS
+    for cell in range(min(first_length, second_length) * CELLS):
+        place = old + cell // CELLS * BUCKET_WORDS + cell % CELLS
+        word = int64(tables.words[place])
+        if word != VACANT:
+            home = homes_of(tables, record, neighbour_in(word))[side]
+            home += trailing_zeros(vacant_cells(tables, home))
+            write_cell(tables, home, word, tables.words[place + CELLS])
+
+
+@inline
+def _move_one_aside(tables: Tables, record: Any, full: tuple[int, int]) -> bool:
+    """From one of two full buckets to its other home."""
+    for cell in range(2 * CELLS):
+        place = first_place(full, 1 << cell)
+        word = int64(tables.words[place])
+        homes = homes_of(tables, record, neighbour_in(word))
+        vacant = cells_alike(tables, homes, VACANT, 0)
+        if vacant:
+            write_cell(tables, first_place(homes, vacant), word, tables.words[place + CELLS])
+            tables.words[place] = VACANT
+            return True
+    return False
+
+
+@step
+def make_room(tables: Tables, worker: int, vertex: int, word: int) -> int:
+    """Return a vacant place for the word."""
+    record = tables.records[vertex]
+    while True:
+        homes = homes_of(tables, record, neighbour_in(word))
+        vacant = cells_alike(tables, homes, VACANT, 0)
+        if vacant:
+            return first_place(homes, vacant)
+        buckets = count_buckets_of(record)
+        is_crowded = buckets <= 2 or record.degree >= _CROWDED * buckets
+        if is_crowded or not _move_one_aside(tables, record, homes):
+            _grow(tables, worker, record)
+
+
+@step
+def shrink(tables: Tables, worker: int, vertex: int) -> None:
+    """Fill a new table, so that a scan stays in step with the degree."""
+    record = tables.records[vertex]
+    old = _sides(record)
+    record.first = record.second = record.first_bits = record.second_bits = record.degree = 0
+    for cell in range((old[1] + old[3]) * CELLS):
+        place = _nth_bucket(old, cell // CELLS) + cell % CELLS
+        word = int64(tables.words[place])
+        if word != VACANT:
+            stamp = tables.words[place + CELLS]
+            write_cell(tables, make_room(tables, worker, vertex, word), word, stamp)
+            record.degree += 1
+
+
+@inline
+def is_too_large(record: Any) -> bool:
+    return not (record.degree + 2) >> record.first_bits
