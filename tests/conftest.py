@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 from batchdyn._core.solver import sequential
-from batchdyn._core.store import base, growing_lists, key_table, vertices
+from batchdyn._core.store import NeighbourStore, base, growing_lists, key_table, vertices
 from batchdyn.cli import main
 from batchdyn.matching import _forest
 from batchdyn.matching._leveled.graphs import level_index, small_batches
@@ -32,6 +32,8 @@ def small_limits(monkeypatch):
     monkeypatch.setattr(base, "CHUNK", 64)
     monkeypatch.setattr(sequential, "PIECE", 16)
     monkeypatch.setattr(growing_lists, "CROWDED", 40)
+    # It would else be rebuilt only for its vertices, of which tests have few.
+    monkeypatch.setattr(NeighbourStore, "is_wasteful", property(lambda x: x.num_edges % 4 == 1))
     monkeypatch.setattr(level_index, "FEWEST_FOREIGN", 1)
     monkeypatch.setattr(small_batches, "MOST_UPDATES", 4)
 

@@ -13,7 +13,7 @@ from benchmarks.files import fill_in, manual_pages, read_records
 from benchmarks.oracles import WrongResultError, check_cover, check_matching
 from benchmarks.streams import sliding
 from benchmarks.studies import ALL
-from benchmarks.studies.batch_sizes import break_even
+from benchmarks.studies.batch_sizes import when_faster
 from benchmarks.study import Study
 from benchmarks.tables import table
 
@@ -73,11 +73,18 @@ def test_a_replay_that_ends_on_another_graph_fails():
 
 
 @pytest.mark.parametrize(
-    ("ratios", "size"), [([0.25, 0.5, 2], 8), ([2, 0.5, 0.25], 2), ([2, 3, 4], None)]
+    ("ratios", "sizes"),
+    [
+        ([0.25, 0.5, 2], "from 8"),
+        ([2, 0.5, 0.25], "up to 2"),
+        ([2, 3, 4], "always"),
+        ([0.5, 0.5], "never"),
+        ([2, 0.5, 2, 0.5, 2], "up to 2; 8 to 32; from 130"),
+    ],
 )
-def test_break_even(ratios, size):
+def test_every_crossing_is_shown(ratios, sizes):
     runs = [{"batch_size": 4**i, "against_default": ratio} for i, ratio in enumerate(ratios)]
-    assert break_even(runs) == pytest.approx(size)
+    assert when_faster(runs) == sizes
 
 
 def test_filling_in_replaces_only_its_place(tmp_path):

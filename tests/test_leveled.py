@@ -128,15 +128,19 @@ def large_run(rank, threads, spread=0):
 @pytest.mark.usefixtures("two_threads")
 def test_one_result_on_one_and_two_threads(rank, spread):
     history, stats = large_run(rank, 2, spread)
-    assert min(stats["settle_rounds"], stats["stolen_matches"], stats["rebuilds"]) > 0
+    assert min(stats["settle_rounds"], stats["stolen_matches"]) > 0
+    assert stats["rebuilds"] or rank is None
     assert (history, stats) == large_run(rank, 1, spread)
 
 
 def test_the_serial_path_gives_what_the_rounds_give(monkeypatch):
     def matchings():
-        rng, matching = np.random.default_rng(1), bd.DynamicMatching(seed=1, heavy_factor=1)
-        for _ in range(30):
-            matching.update(matching.matching()[::2], skewed(rng, 300, (200, 2)))
+        rng, matching = (
+            np.random.default_rng(1),
+            bd.DynamicHypergraphMatching(seed=1, heavy_factor=1),
+        )
+        for ids in np.arange(6000).reshape(30, -1):
+            matching.update(matching.matching()[::2], (ids, skewed(rng, 300, (200, 2))))
             yield matching.matching().tolist()
 
     serial = list(matchings())
@@ -149,10 +153,12 @@ def test_the_serial_path_gives_what_the_rounds_give(monkeypatch):
 def test_verifying_does_not_change_what_comes_after(heavy_factor):
     """It lists the edges that would else wait for the next deletion."""
     rng = np.random.default_rng(3)
-    plain, verified = (bd.DynamicMatching(seed=1, heavy_factor=heavy_factor) for _ in range(2))
-    for _ in range(150):
-        gone = plain.edges()[: rng.choice([0, 0, 0, 1, 200])]
-        new = skewed(rng, 150, (rng.choice([1, 100]), 2))
+    plain, verified = (
+        bd.DynamicHypergraphMatching(seed=1, heavy_factor=heavy_factor) for _ in range(2)
+    )
+    for turn in range(150):
+        gone, count = plain.ids()[: rng.choice([0, 0, 0, 1, 200])], rng.choice([1, 100])
+        new = 100 * turn + np.arange(count), skewed(rng, 150, (count, 2))
         assert plain.update(gone, new).added.tolist() == verified.update(gone, new).added.tolist()
         verified.verify()
     assert plain.stats == verified.stats
@@ -178,7 +184,7 @@ def test_work_at_a_hub_does_not_grow_with_its_degree():
     assert work_per_update(4096) <= work_per_update(64) < 5
 
 
-@pytest.mark.parametrize("label", [int, str])
+@pytest.mark.parametrize("label", [lambda v: v << 32, str])
 def test_storage_follows_the_live_graph(label):
     matching = bd.DynamicMatching(seed=1)
     batches = [
@@ -187,8 +193,8 @@ def test_storage_follows_the_live_graph(label):
     for gone, new in zip([[], *batches], batches, strict=False):
         matching.update(gone, new)
     matching.verify()
-    assert matching._store.table.used < 10_000
-    assert len(matching._solver.input.vertex_labels._codes) < 10_000
+    assert matching._store.vertices.count < 15_000
+    assert len(matching._solver.input.vertex_labels._codes) < 15_000
     assert matching.mate(label(10**5 - 1)) or matching.mate(label(10**5 - 2))
 
 

@@ -94,6 +94,7 @@ def test_every_index_is_in_bounds():
         "state_machine",
         "workloads",
         "small_batches",
+        "neighbour_tables",
         "graph_formats",
         "saving",
         "coloring",

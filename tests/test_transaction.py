@@ -8,7 +8,7 @@ import threading
 import pytest
 
 import batchdyn as bd
-from batchdyn.matching._leveled.algorithm import Leveled
+from batchdyn.matching._leveled.graphs.matching import GraphLeveled
 from processes import python
 from solvers import contents, make, measure, next_batch, play
 
@@ -143,21 +143,21 @@ def test_handlers_that_were_set_in_c_stay():
 
 @pytest.mark.parametrize("presses", [1, 2])
 def test_ctrl_c_waits_for_the_batch_unless_pressed_again(monkeypatch, presses):
-    insert = Leveled.insert
+    insert = GraphLeveled.insert
 
     def interrupted(self, edges):
         for _ in range(presses):
             signal.raise_signal(signal.SIGINT)
         insert(self, edges)
 
-    monkeypatch.setattr(Leveled, "insert", interrupted)
+    monkeypatch.setattr(GraphLeveled, "insert", interrupted)
     handler, matching = (
         signal.signal(signal.SIGINT, signal.default_int_handler),
         bd.DynamicMatching(),
     )
     try:
         with pytest.raises(KeyboardInterrupt):
-            matching.insert([(0, 1)] * 5000)
+            matching.insert([(0, 1)] * 20_000)
     finally:
         assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
     monkeypatch.undo()

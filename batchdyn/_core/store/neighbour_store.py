@@ -37,6 +37,7 @@ from batchdyn_kernels.graph.neighbour_tables import (
     Tables,
     buckets_needed,
 )
+from batchdyn_kernels.graph.pairs import NO_EDGE
 from batchdyn_kernels.primitives.hash_table import ABSENT, MAX_SLOTS
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.runtime.parallel import MAX_BLOCKS
@@ -188,7 +189,8 @@ class NeighbourStore(PairKeys):
         words, pins = self.tables.words, 0
         for chunk in chunks(self.vertices.count):
             vertices, neighbours, _, stamps = self.arcs(np.arange(chunk.start, chunk.stop))
-            back = self.places(neighbours << 32 | vertices)
+            is_known = (neighbours >= 0) & (neighbours < self.vertices.count)
+            back = self.places(np.where(is_known, neighbours << 32 | vertices, NO_EDGE))
             require((back != NOWHERE).all(), "an edge cannot be found at one of its ends")
             require((words[back + CELLS] == stamps).all(), "an edge's ends differ on its age")
             pins += len(vertices)
@@ -204,7 +206,10 @@ class NeighbourStore(PairKeys):
 
     @property
     def is_wasteful(self) -> bool:
-        return self.vertices.is_wasteful(_expected(self.pins))
+        """Only vertices are ever dead. A hashed one costs the most, and may hold on to a name."""
+        vertices, most_hashed = self.vertices, 3 * self.num_edges + key_table.DEAD_ALLOWANCE
+        is_crowded = not vertices.is_direct and vertices.count > most_hashed
+        return is_crowded or vertices.is_wasteful(_expected(self.pins))
 
     def compacted(self) -> Renumbering:
         """The new store has no marks."""

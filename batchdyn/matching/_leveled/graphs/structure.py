@@ -211,8 +211,9 @@ class GraphStructure(Structure):
 
     def matches(self) -> Matches:
         """All of them, in the order of their lower ends."""
-        heights, mates = (each[: self.store.vertices.count] for each in self.state)
-        lows = np.flatnonzero((heights != UNMATCHED) & (mates > np.arange(len(mates))))
+        heights, mates = self.state
+        matched = np.flatnonzero(heights[: self.store.vertices.count])
+        lows = matched[mates[matched] > matched]
         return Matches(keys_between(lows, mates[lows]), heights[lows].astype(np.int64) - LOWEST)
 
     def samples(self) -> tuple[Int64Array, Int64Array]:
