@@ -12,13 +12,20 @@ from batchdyn._core.labels import RESERVED_STOP, UNKNOWN
 from batchdyn._core.store import PairKeys, PairStore, pair_keys
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 from batchdyn_kernels.graph.pairs import NO_EDGE
+from batchdyn_kernels.runtime.threads import Team
 
 _INT64 = np.dtype(np.int64)
+_GONE, _NEW = range(2)
 _NO_ROWS = NO_INTEGERS.reshape(0, 2)
 
 
 class PairInput(Input):
     STORE = PairStore
+
+    def __init__(self, team: Team, strict: bool) -> None:
+        super().__init__(team, strict)
+        # Making an array for a single edge would take longer than its update.
+        self._single_rows = [(row.reshape(1, 2), row.data) for row in np.zeros((2, 2), np.int64)]
 
     def read(self, delete: Any, insert: Any) -> tuple[Flat, Flat]:
         return read_pairs(delete, "delete"), read_pairs(insert, "insert")
@@ -46,16 +53,24 @@ class PairInput(Input):
             and delete.ndim == insert.ndim == 2
         ):
             return small.apply(delete, insert, RESERVED_STOP, self.vertex_labels)
-        gone = _NO_ROWS if delete is None else self._plain_rows(delete, small.most_updates)
-        new = _NO_ROWS if insert is None else self._plain_rows(insert, small.most_updates)
+        gone = _NO_ROWS if delete is None else self._plain_rows(delete, small, _GONE)
+        new = _NO_ROWS if insert is None else self._plain_rows(insert, small, _NEW)
         if gone is None or new is None:
             return None
         # An array's integers have not been through the labels, so none may be a name's code.
         is_raw = type(delete) is np.ndarray or type(insert) is np.ndarray
         return small.apply(gone, new, RESERVED_STOP if is_raw else UNKNOWN, self.vertex_labels)
 
-    def _plain_rows(self, edges: Any, most: int) -> Int64Array | None:
+    def _plain_rows(self, edges: Any, small: Any, side: int) -> Int64Array | None:
         kind = type(edges)
+        if kind is list and len(edges) == 1 and type(row := edges[0]) is tuple and len(row) == 2:
+            code_of, (rows, cells) = self.vertex_labels.plain_code, self._single_rows[side]
+            one, other = code_of(row[0]), code_of(row[1])
+            if one is None or other is None:
+                return None
+            cells[0], cells[1] = one, other
+            return rows
+        most = small.most_updates
         if kind is np.ndarray:
             if edges.ndim != 2:
                 return None

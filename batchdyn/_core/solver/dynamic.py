@@ -13,6 +13,7 @@ from batchdyn._core.options import Seeds, team_of
 from batchdyn._core.saving import VERSION, File, Snapshot, SnapshotReader, write_archive
 from batchdyn._core.solver.catalogue import Catalogue, configured
 from batchdyn._core.solver.loop import Solver
+from batchdyn._core.store import MAX_VERTICES
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.runtime.threads import Team
 
@@ -80,15 +81,17 @@ class Dynamic:
 
     def _number(self, vertex: Any) -> int:
         """`_numbers` for one vertex, which is quick if it is a plain integer or string."""
-        solver = self._solver
-        code = solver.input.vertex_labels.plain_code(vertex)
+        solver, is_own_code = self._solver, type(vertex) is int and 0 <= vertex < MAX_VERTICES
+        code = vertex if is_own_code else solver.input.vertex_labels.plain_code(vertex)
         if code is None:
             return solver.read(self._numbers, one_label(vertex, "vertex")).item()
         return solver.algorithm.store.vertices.number_of(code)
 
     def _label(self, number: int) -> Any:
-        code = self._solver.algorithm.store.vertices.code_of(number)
-        return self._solver.input.vertex_labels.label_of(code)
+        table = self._solver.algorithm.store.vertices.table
+        if table is None:
+            return number
+        return self._solver.input.vertex_labels.label_of(table.arrays.keys.item(number))
 
     def _labelled(self, numbers: Int64Array) -> Array:
         return self._solver.input.labelled_vertices(self._store, numbers)

@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 from batchdyn._core.changes import Changes
 from batchdyn._core.input import Flat, read_pairs
 from batchdyn._core.solver.dynamic import Dynamic, figure, query
+from batchdyn._core.store import MAX_VERTICES
 from batchdyn_kernels.arrays import Array, BoolArray
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
@@ -50,10 +51,11 @@ class DynamicGraph(Dynamic, Generic[Result]):
         return bool(self.has_edges([(u, v)])[0]) if is_present is None else is_present
 
     def _has_plain_edge(self, u: Any, v: Any) -> bool | None:
-        labels, store = self._solver.input.vertex_labels, self._solver.algorithm.store
-        one, other = labels.plain_code(u), labels.plain_code(v)
-        if one is None or other is None:
-            return None
+        if not (type(u) is type(v) is int and 0 <= u | v < MAX_VERTICES):  # their own codes
+            u, v = map(self._solver.input.vertex_labels.plain_code, (u, v))
+            if u is None or v is None:
+                return None
+        store = self._solver.algorithm.store
         vertices = store.vertices
-        one, other = vertices.number_of(one), vertices.number_of(other)
+        one, other = vertices.number_of(u), vertices.number_of(v)
         return store.has_pair(one, other) if one != ABSENT != other else False

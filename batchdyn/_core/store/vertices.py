@@ -141,9 +141,6 @@ class VertexIndex:
             return code if 0 <= code < self.count else ABSENT
         return self.table.slot_of(code)
 
-    def code_of(self, number: int) -> int:
-        return number if self.table is None else self.table.arrays.keys.item(number)
-
     def decode(self, numbers: Int64Array) -> Int64Array:
         return numbers if self.table is None else take(self.codes, numbers, self._team.size)
 

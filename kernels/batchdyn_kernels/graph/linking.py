@@ -22,11 +22,12 @@ from batchdyn_kernels.graph.neighbour_tables import (
     homes_of,
     is_too_large,
     make_room,
+    roomier_home,
     shrink,
     word_for,
     write_cell,
 )
-from batchdyn_kernels.runtime.intrinsics import prefetch
+from batchdyn_kernels.runtime.intrinsics import prefetch, trailing_zeros
 from batchdyn_kernels.runtime.jit import inline, step
 
 # The mark of an edge that a deletion does not find.
@@ -93,9 +94,9 @@ def link_pins(
             if is_new is not None:
                 is_new[pin >> 1] = False
             continue
-        vacant = cells_alike(tables, homes, VACANT, 0)
+        home, vacant = roomier_home(tables, homes)
         if vacant:
-            place = first_place(homes, vacant)
+            place = home + trailing_zeros(vacant)
         else:
             sides = record.first, record.second
             place = make_room(tables, task.worker, vertex, word)

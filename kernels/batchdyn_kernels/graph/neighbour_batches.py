@@ -23,6 +23,7 @@ from batchdyn_kernels.graph.neighbour_tables import (
     bucket_start,
     place_of,
     prefetch_homes,
+    prefetch_table,
 )
 from batchdyn_kernels.graph.pairs import NO_EDGE
 from batchdyn_kernels.primitives.lists import bucket_of_list, entry_for, list_in, value_in
@@ -145,7 +146,7 @@ def _read(
     written = offsets[block.number]
     for i in range(block.start, block.stop):
         prefetch(tables.records, vertices[min(i + 2 * _STAGE, block.stop - 1)])
-        prefetch_homes(tables, vertices[min(i + _STAGE, block.stop - 1)], 0)
+        prefetch_table(tables, vertices[min(i + _STAGE, block.stop - 1)])
         record = tables.records[vertices[i]]
         index, stop = 0, written + record.degree
         # Writing every cell and advancing past the taken ones avoids a branch.

@@ -24,7 +24,7 @@ from batchdyn_kernels.runtime.intrinsics import (
     trailing_zeros,
 )
 from batchdyn_kernels.runtime.jit import inline, step
-from batchdyn_kernels.runtime.words import folded_product
+from batchdyn_kernels.runtime.words import count_ones, folded_product
 
 CELLS = WINDOW  # of a bucket. As many stamps follow them
 BUCKET_WORDS = 2 * CELLS
@@ -113,6 +113,14 @@ def prefetch_homes(tables: Tables, vertex: int, neighbour: int) -> None:
 
 
 @inline
+def prefetch_table(tables: Tables, vertex: int) -> None:
+    """The start of each side, which for most vertices is all of it."""
+    record = tables.records[vertex]
+    prefetch(tables.words, int64(record.first) * BUCKET_WORDS)
+    prefetch(tables.words, int64(record.second) * BUCKET_WORDS)
+
+
+@inline
 def place_of(tables: Tables, vertex: int, neighbour: int) -> int:
     """The index in `words` of the neighbour's cell, or `NOWHERE`."""
     homes = homes_of(tables, tables.records[vertex], neighbour)
@@ -124,6 +132,15 @@ def place_of(tables: Tables, vertex: int, neighbour: int) -> int:
 def vacant_cells(tables: Tables, start: int) -> int:
     """A bit for each cell of the bucket that starts there."""
     return alike_words(tables.words, start, VACANT, 0)
+
+
+@inline
+def roomier_home(tables: Tables, homes: tuple[int, int]) -> tuple[int, int]:
+    """The bucket with more vacant cells, and a bit for each of those."""
+    first, second = vacant_cells(tables, homes[0]), vacant_cells(tables, homes[1])
+    # All ones or all zeros. A branch here could not be predicted.
+    is_second = (count_ones(first) - count_ones(second)) >> 63
+    return homes[0] ^ is_second & (homes[0] ^ homes[1]), first ^ is_second & (first ^ second)
 
 
 @inline

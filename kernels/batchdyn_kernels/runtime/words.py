@@ -1,4 +1,4 @@
-"""Machine instructions for hashing a word at a time."""
+"""Machine instructions on whole words: for hashing, and for counting bits."""
 
 from typing import Any
 
@@ -34,3 +34,11 @@ def folded_product(typing: Any, one: Any, other: Any) -> Any:
         return builder.trunc(builder.xor(product, builder.lshr(product, _DOUBLE_WORD(64))), _WORD)
 
     return types.int64(types.int64, types.int64), generate
+
+
+@intrinsic
+def count_ones(typing: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(types.int64), generate

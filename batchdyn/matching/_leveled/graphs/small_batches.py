@@ -43,6 +43,7 @@ class SmallBatchPath:
         self._tally["until_tidying"] = key_table.DEAD_ALLOWANCE // 8
         self._scratch = _scratch_for(min(_FEWEST_UPDATES, MOST_UPDATES))
         self._arrays: Any = None
+        self._no_edges = np.empty((0, 2), np.int64)
 
     @property
     def matches(self) -> int:
@@ -82,9 +83,12 @@ class SmallBatchPath:
         added, stop, ignored = _apply.call(arrays, gone, new, least)
         if added == DECLINED:
             return None
-        edges = arrays.changes[:stop].copy()
         if into.has_names:
-            edges = into.decode(edges.ravel()).reshape(-1, 2)
+            edges = into.decode(arrays.changes[:stop].ravel()).reshape(-1, 2)
+        elif stop:
+            edges = arrays.changes[:stop].copy()
+        else:
+            return quick_changes(self._no_edges, self._no_edges, ignored)
         return quick_changes(edges[:added], edges[added:], ignored)
 
     def open_for(self, batch: Batch, into: Any) -> Changes | None:

@@ -8,7 +8,7 @@ from batchdyn_kernels.graph.neighbour_tables import (
     CELLS,
     Tables,
     neighbour_in,
-    prefetch_homes,
+    prefetch_table,
 )
 from batchdyn_kernels.graph.pairs import NO_EDGE, ends_of_pair, pair_key
 from batchdyn_kernels.matching.leveled.state import LEVEL_ZERO, Matches
@@ -76,7 +76,7 @@ def remove_light(
 def _look_ahead(tables: Tables, state: State, vertices: Int64Array, i: int) -> None:
     last = len(vertices) - 1
     prefetch(tables.records, vertices[min(i + 3 * _STAGE, last)])
-    prefetch_homes(tables, vertices[min(i + 2 * _STAGE, last)], 0)
+    prefetch_table(tables, vertices[min(i + 2 * _STAGE, last)])
     record = tables.records[vertices[min(i + _STAGE // 2, last)]]
     for bucket in (record.first, record.second):
         for place in range(bucket * BUCKET_WORDS, bucket * BUCKET_WORDS + CELLS):

@@ -10,6 +10,7 @@ from batchdyn_kernels.graph.neighbour_tables import (
     Tables,
     neighbour_in,
     place_of,
+    prefetch_homes,
     word_for,
 )
 from batchdyn_kernels.graph.pairs import ends_of_pair, pair_key
@@ -85,6 +86,11 @@ def classify(state: State, matches: Matches, cells: Int64Array, threads: int) ->
 @parallel
 def _mark(block: Block, tables: Tables, edges: Int64Array, owners: Int64Array) -> None:
     for i in range(block.start, block.stop):
+        for coming in ends_of_pair(edges[min(i + PREFETCH_DISTANCE // 2, block.stop - 1)]):
+            prefetch(tables.records, coming)
+        one, other = ends_of_pair(edges[min(i + PREFETCH_DISTANCE // 4, block.stop - 1)])
+        prefetch_homes(tables, one, other)
+        prefetch_homes(tables, other, one)
         one, other = ends_of_pair(edges[i])
         for vertex, neighbour in ((one, other), (other, one)):
             mark = 0

@@ -16,6 +16,7 @@ from batchdyn_kernels.graph.neighbour_tables import (
     USED,
     VERTICES,
     Tables,
+    prefetch_table,
     room_needed,
 )
 from batchdyn_kernels.graph.pairs import NO_EDGE, decode_pair, ends_of_pair, pair_key
@@ -159,10 +160,16 @@ def _free_ends(state: State, edges: Int64Array) -> int:
 
 
 @inline
+def _end_at(keys: Int64Array, pin: int) -> int:
+    return ends_of_pair(keys[pin >> 1] >> 32 * (pin & 1))[0]
+
+
+@inline
 def _match_again(arrays: Arrays, tally: Any, lost: Int64Array, made: Int64Array) -> int:
     count = 0
     for pin in range(2 * len(lost)):
-        vertex = ends_of_pair(lost[pin // 2])[pin & 1]
+        prefetch_table(arrays.tables, _end_at(lost, min(pin + _AHEAD // 2, 2 * len(lost) - 1)))
+        vertex = _end_at(lost, pin)
         if arrays.state.heights[vertex] == UNMATCHED:
             tally.work += arrays.tables.records[vertex].degree
             made[count] = match_newest(arrays.tables, arrays.state, vertex)
