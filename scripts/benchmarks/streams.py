@@ -61,6 +61,14 @@ def sliding(graph: str, live: int, size: int) -> Workload:
     return Workload(batches, edges[live:])
 
 
+def in_laps(edges: Int64Array, size: int, insertions: int) -> Workload:
+    """Half of the edges are present. That window goes round until about so many have entered."""
+    edges = edges[: len(edges) // size * size]
+    laps, live = np.tile(edges, (max(insertions // len(edges), 1), 1)), len(edges) // 2
+    batches = [(laps[gone], laps[new]) for gone, new in _slices(len(laps), live, size)]
+    return Workload(batches, laps[-live:])
+
+
 def sliding_hypergraph(rank: int, live: int, size: int) -> tuple[Workload, Int64Array]:
     """`sliding`, with a mean degree of 8. Also gives the edges by id."""
     edges = workloads.random_hypergraph(live * rank // 8, 2 * live, seed=0, rank=rank)

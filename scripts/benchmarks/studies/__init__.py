@@ -2,10 +2,12 @@
 
 from benchmarks.studies import (
     batch_sizes,
+    calls,
     coloring,
     comparison,
     cover,
     engine,
+    everyday,
     files,
     footprint,
     growth,
@@ -17,6 +19,7 @@ from benchmarks.studies import (
     streaming,
     threads,
     work,
+    worst_cases,
 )
 
 SCALING = {
@@ -43,8 +46,13 @@ COMPARISON = {
     "half-graphs": streaming.HALF_GRAPHS,
 }
 ALL = {
+    "ordinary": everyday.ORDINARY,
     "throughput": engine.THROUGHPUT,
+    "pauses": everyday.PAUSES,
     "single": engine.SINGLE_EDGES,
+    "calls": calls.CALLS,
+    "names": everyday.NAMES,
+    "worst-cases": worst_cases.WORST_CASES,
     "hubs": engine.HUBS,
     "memory": footprint.MEMORY,
     **SCALING,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from math import log
 from typing import Any
 
@@ -81,27 +81,32 @@ def _measure(shape: str, settings: Settings) -> Iterator[Record]:
             }
 
 
-def break_even(runs: list[Record]) -> float | None:
-    """The last batch size at which the default and this one change places, if they do."""
-    for one, other in reversed(list(pairwise(runs))):
+def crossings(runs: list[Record]) -> list[float]:
+    """Every batch size at which the default and this one change places."""
+    sizes = []
+    for one, other in pairwise(runs):
         before, after = log(one["against_default"]), log(other["against_default"])
         if (before > 0) != (after > 0):
             step = other["batch_size"] / one["batch_size"]
-            return one["batch_size"] * step ** (before / (before - after))
-    return None
+            sizes.append(one["batch_size"] * step ** (before / (before - after)))
+    return sizes
 
 
-def _when_faster(runs: list[Record]) -> str:
-    size, wins_at_last = break_even(runs), runs[-1]["against_default"] > 1
-    if size is None:
-        return "always" if wins_at_last else "never"
-    return f"{'from' if wins_at_last else 'up to'} {float(f'{size:.2g}'):,.0f}"
+def when_faster(runs: list[Record]) -> str:
+    sizes, wins_at_first = crossings(runs), runs[0]["against_default"] > 1
+    if not sizes:
+        return "always" if wins_at_first else "never"
+    bounds = [""] * wins_at_first + [f"{float(f'{size:.2g}'):,.0f}" for size in sizes]
+    return "; ".join(
+        f"{start} to {stop}" if start and stop else f"from {start}" if start else f"up to {stop}"
+        for start, stop in zip_longest(bounds[::2], bounds[1::2])
+    )
 
 
 def _break_even_table(records: list[Record]) -> str:
     others = [name for name in grouped(records, "algorithm") if name != _DEFAULT]
     rows = (
-        [shape, *(_when_faster(grouped(runs, "algorithm")[name]) for name in others)]
+        [shape, *(when_faster(grouped(runs, "algorithm")[name]) for name in others)]
         for shape, runs in grouped(records, "graph").items()
     )
     return grid(["Graph", *others], rows)
@@ -109,7 +114,7 @@ def _break_even_table(records: list[Record]) -> str:
 
 def _time_table(records: list[Record]) -> str:
     ours = grouped(records, "algorithm")[_DEFAULT]
-    sizes = [size for size in grouped(ours, "batch_size") if size not in (4, 4096, 1 << 16)]
+    sizes = [size for size in grouped(ours, "batch_size") if size not in (4, 64, 4096, 1 << 18)]
     rows = (
         [shape, *(figure(run["ns"]) for run in runs if run["batch_size"] in sizes)]
         for shape, runs in grouped(ours, "graph").items()
@@ -133,7 +138,7 @@ def _plot(records: list[Record]) -> Any:
             label = plots.plain(name) + ("" if name in _BATCHES else ", edge by edge")
             width = 3 if name == _DEFAULT else 1.3
             panel.plot(sizes, column(runs, "ns"), f"C{number}{style}", lw=width, label=label)
-            if size := break_even(runs):
+            for size in crossings(runs):
                 height = np.exp(np.interp(log(size), np.log(sizes), np.log(ours)))
                 panel.plot(size, height, f"C{number}o", markeredgecolor="black", zorder=3)
         panel.plot([], "wo", markeredgecolor="black", label="break-even")
