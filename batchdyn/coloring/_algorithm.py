@@ -30,6 +30,9 @@ class Coloring(GraphAlgorithm):
         """By vertex, at the last commit."""
         return self._by_vertex["colors"][: self.store.vertices.count]
 
+    def color_of(self, vertex: int) -> int:
+        return self._by_vertex["colors"].item(vertex)
+
     def _reset(self) -> None:
         super()._reset()
         self.num_colors, self._sizes = 0, np.zeros(0, np.int32)

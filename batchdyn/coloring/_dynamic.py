@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from batchdyn._core import ColoringChanges
-from batchdyn._core.input import Flat, PairInput, one_label, read_labels
+from batchdyn._core.input import Flat, PairInput, read_labels
 from batchdyn._core.solver import DynamicGraph, figure, query
 from batchdyn.coloring._catalogue import ALGORITHMS
 from batchdyn_kernels.arrays import Array, Int64Array
@@ -74,7 +74,11 @@ class DynamicColoring(DynamicGraph[ColoringChanges]):
 
     def color(self, vertex: Hashable) -> int:
         """One vertex's color."""
-        return self._colors(one_label(vertex, "vertex")).item()
+        return self._solver.glance(self._color, vertex)
+
+    def _color(self, vertex: Any) -> int:
+        number = self._number(vertex)
+        return 0 if number == ABSENT else max(self._solver.algorithm.color_of(number), 0)
 
     @query
     def coloring(self) -> Array:

@@ -4,14 +4,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from batchdyn._core import MOST_EFFORT, Seeds, integer, require
+from batchdyn._core import MOST_EFFORT, ColoringChanges, Labels, Seeds, integer, require
 from batchdyn._core.input import Batch
+from batchdyn._core.solver.small_pair_batches import SmallPairBatches, shared_number, small_kernel
 from batchdyn._core.store import Field, PairStore, Renumbering, generous, grown, map_ahead
 from batchdyn.coloring._algorithm import Coloring
-from batchdyn_kernels.arrays import Int8Array, Int64Array
-from batchdyn_kernels.coloring import clashes
+from batchdyn_kernels.arrays import Array, Int8Array, Int64Array
+from batchdyn_kernels.coloring import clashes, small_batch
 from batchdyn_kernels.coloring.rounds import color_touched
-from batchdyn_kernels.coloring.shrinking import COLORS_PER_READ, shrink
+from batchdyn_kernels.coloring.shrinking import credit_after, is_worth_shrinking, shrink
 from batchdyn_kernels.graph import chains
 from batchdyn_kernels.primitives.elementwise import arange, fill
 
@@ -19,20 +20,24 @@ from batchdyn_kernels.primitives.elementwise import arange, fill
 _MOST_EARNING, _MOST_SPENDING = 8192, 512
 
 
-class Parallel(Coloring):
+class Parallel(SmallPairBatches, Coloring):
     FIELDS: ClassVar[dict[str, Field]] = {"heads": Field(np.int64, 0)}
+    SMALL_KERNEL, NUMBERS = small_kernel(small_batch.apply), small_batch.NUMBERS
+    num_colors = shared_number("in_use")
 
     def __init__(self, store: PairStore, seeds: Seeds, effort: int = 4) -> None:
         self._effort = integer(effort, "effort", 0, MOST_EFFORT)
+        self._numbers["effort"] = self._effort
+        self._numbers["reads"] = self._reads = self._effort * _MOST_SPENDING
         super().__init__(store, seeds)
 
     def _reset(self) -> None:
         super()._reset()
         self._links, self._pins = np.zeros(0, chains.LINK), 0
 
-    def _fit_lists(self) -> None:
+    def _fit_lists(self, spare: int = 0) -> None:
         """Its neighbours are in linked lists, and the arrays of the others stay empty."""
-        pins, threads = 2 * self.store.table.used, self._team.size
+        pins, threads = 2 * (self.store.table.used + spare), self._team.size
         if pins > len(self._links):
             self._links = grown(self._links[: self._pins], generous(pins), threads)
         map_ahead(self._links, self._pins, pins, threads)
@@ -65,14 +70,25 @@ class Parallel(Coloring):
 
     def _spend(self, earned: int) -> None:
         """On fewer colors, once the credit pays for finding the highest and for a move."""
-        vertices, reads = self.store.vertices.count, self._effort * _MOST_SPENDING
-        price = vertices // COLORS_PER_READ
-        self._tally["credit"] = credit = min(
-            self._tally["credit"].item() + earned, 8 * (price + reads)
-        )
-        # A move may read a neighbour of each color, and one that is cut short is wasted.
-        if reads and credit > 2 * price + min(self.num_colors**2, reads):
+        vertices, reads, tally = self.store.vertices.count, self._reads, self._tally
+        tally["credit"] = credit = credit_after(tally["credit"].item(), earned, vertices, reads)
+        if is_worth_shrinking(credit, self.num_colors, vertices, reads):
             shrink(self._chains, self._colors, vertices, reads, self._team.size)
+
+    def _open(self, spare: int) -> tuple[small_batch.Arrays, int]:
+        self._fit()
+        self._fit_lists(spare)
+        state = self._chains, self._colors, self._by_vertex["colors"], self._sizes
+        scratch = np.zeros(1, chains.LANE), np.empty(2 * self.most_updates, np.int64)
+        return small_batch.Arrays(self._numbers, *state, *scratch), 4 * self.most_updates
+
+    def _labelled_rows(self, rows: Int64Array, into: Labels) -> Array:
+        return np.column_stack([into.decode(rows[:, 0].copy()), rows[:, 1]])
+
+    def _small_changes(
+        self, rows: Array, added: int, in_place: int, ignored: int
+    ) -> ColoringChanges:
+        return ColoringChanges(rows[:added], rows[added:], ignored, rows[:in_place, 0].copy())
 
     def _renumber(self, renumbering: Renumbering) -> None:
         self._pins = 2 * len(renumbering.live)

@@ -6,24 +6,26 @@ import numpy as np
 
 from batchdyn._core import MOST_EFFORT, Seeds, integer
 from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.solver.small_pair_batches import shared_number, small_kernel
 from batchdyn._core.store import EdgeStore, Field
 from batchdyn.matching._algorithm import Log
-from batchdyn.matching._by_mates import ByMates
+from batchdyn.matching._small_batches import SmallMateBatches
 from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int64Array
 from batchdyn_kernels.graph.adjacency import relink_all
-from batchdyn_kernels.matching.augmenting import roots
+from batchdyn_kernels.matching.augmenting import roots, small_batch
 from batchdyn_kernels.matching.augmenting.search import augment
+from batchdyn_kernels.matching.augmenting.small_batch import (
+    EDGES_PER_SWEEP_READ,
+    FREE_UPDATES,
+    LOCAL_SHARE,
+    MOST_SAVED,
+)
 from batchdyn_kernels.matching.augmenting.trees import NODE, UNCLAIMED, Trees
 from batchdyn_kernels.matching.maximality import free_deleted, match_freed, match_inserted
 from batchdyn_kernels.primitives.semisort import remove_duplicates
 
 # Neighbours that the searches may read for each update.
 EFFORT = 16
-# A batch's fixed cost is that of about this many updates, so their budget is nearly free.
-_FREE_UPDATES = 1024
-# Trees that grow together share their reading and meet halfway, so small batches save up for a
-# sweep of about the graph's size. Meanwhile they spend one part in a few.
-_EDGES_PER_SWEEP_READ, _MOST_SAVED, _LOCAL_SHARE = 2, 1 << 20, 4
 # Few roots can win little. So past the budget of so many updates, a root gets that of a few.
 _ALLOWANCE, _UPDATES_PER_ROOT = 50_000, 2
 # Vertices that can be passed over in the time of reading a neighbour.
@@ -32,13 +34,16 @@ _PASSED_PER_READ = 2
 _NEAR_SHARE = 8
 
 
-class Augmenting(ByMates):
+class Augmenting(SmallMateBatches):
     FIELDS: ClassVar = {
         "marks": Field(np.int32, UNCLAIMED, width=2),
         "nodes": Field(NODE),
         "is_marked": Field(np.bool_),
+        "path": Field(np.int32),
     }
     COUNTERS: ClassVar = {"paths": "_paths", "cursor": "_cursor"}
+    SMALL_KERNEL, NUMBERS = small_kernel(small_batch.apply), small_batch.NUMBERS
+    _paths, _saved, _effort = map(shared_number, ("paths", "saved", "effort"))
 
     def __init__(self, store: EdgeStore, seeds: Seeds, effort: int = EFFORT) -> None:
         self._effort = integer(effort, "effort", 0, MOST_EFFORT)
@@ -62,7 +67,7 @@ class Augmenting(ByMates):
         left_free = match_inserted(graph, mates, self._inserted, threads)
         match_freed(graph, mates, self._freed, threads)
         if self._updates and self._effort:
-            self._spend(self._effort * (self._updates + _FREE_UPDATES), left_free)
+            self._spend(self._effort * (self._updates + FREE_UPDATES), left_free)
         self._freed = self._inserted = NO_INTEGERS
         self._updates = 0
         return super()._take_log()
@@ -70,8 +75,8 @@ class Augmenting(ByMates):
     def _spend(self, earned: int, left_free: Int64Array) -> None:
         """Search from the updates, and save most of the budget for a sweep from others too."""
         self._saved += earned
-        if self._saved < min(self.store.num_edges // _EDGES_PER_SWEEP_READ, _MOST_SAVED):
-            budget = earned // _LOCAL_SHARE
+        if self._saved < min(self.store.num_edges // EDGES_PER_SWEEP_READ, MOST_SAVED):
+            budget = earned // LOCAL_SHARE
             self._saved -= self._augment(self._touched(left_free, budget), budget)[0]
             return
         budget, self._saved = self._saved, 0
@@ -135,6 +140,12 @@ class Augmenting(ByMates):
             self._paths += paths
             free = roots.only_roots(graph, mates, free, threads)
         return sum(works), sum(works[:2])
+
+    def _open(self, spare: int) -> tuple[small_batch.Arrays, int]:
+        matched, arrays = self._open_matched(spare), self._by_vertex
+        trees = Trees(arrays["marks"], small_batch.BASE, arrays["nodes"], arrays["is_marked"])
+        scratch = arrays["path"], np.empty(2 * self.most_updates, np.int64)
+        return small_batch.Arrays(self._numbers, matched, trees, *scratch), arrays.capacity
 
     def stats(self) -> dict[str, Any]:
         return super().stats() | {"augmenting_paths": self._paths}

@@ -15,7 +15,7 @@ from batchdyn_kernels.primitives.worklist import new_worklist
 
 FOREST_FIELDS = {"labels": Field(LABEL), "nodes": Field(NODE)}
 # A fraction of a second, after which Ctrl-C is heard.
-_WORK_PER_CALL = 1 << 24
+WORK_PER_CALL = 1 << 24
 # A tree with fewer vertices to scan may well be complete soon.
 LARGE_QUEUE = 64
 
@@ -35,7 +35,7 @@ def search_to_end(graph: Adjacency, mates: Mates, forest: Forest, parked: int = 
     """
     large = LARGE_QUEUE
     while True:
-        outcome = maximum.search(graph, mates, forest, _WORK_PER_CALL, large, parked)
+        outcome = maximum.search(graph, mates, forest, WORK_PER_CALL, large, parked)
         if outcome == maximum.DONE:
             return parked
         if outcome != maximum.UNFINISHED:

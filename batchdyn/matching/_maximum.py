@@ -2,25 +2,33 @@
 
 import numpy as np
 
+from batchdyn._core import Seeds
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import Entries
+from batchdyn._core.solver.small_pair_batches import shared_number, small_kernel
+from batchdyn._core.store import EdgeStore, Entries
+from batchdyn.matching import _forest
 from batchdyn.matching._algorithm import Log
-from batchdyn.matching._by_mates import ByMates
 from batchdyn.matching._forest import FOREST_FIELDS, check_proof, forest_on, search_to_end
+from batchdyn.matching._small_batches import SmallMateBatches
 from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int64Array
 from batchdyn_kernels.graph.adjacency import relink_all
 from batchdyn_kernels.graph.pairs import encode_pairs
-from batchdyn_kernels.matching import maximum
+from batchdyn_kernels.matching import maximum, maximum_small_batch
 from batchdyn_kernels.matching.forest_steps import list_steps, take_steps
 from batchdyn_kernels.matching.mates import NOBODY
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
 
-class Maximum(ByMates):
+class Maximum(SmallMateBatches):
     FIELDS = FOREST_FIELDS
     is_maximum = True
     _deleted = _inserted = NO_INTEGERS
-    _parked = NOBODY
+    SMALL_KERNEL, NUMBERS = small_kernel(maximum_small_batch.apply), maximum_small_batch.NUMBERS
+    _parked = shared_number("parked")
+
+    def __init__(self, store: EdgeStore, seeds: Seeds) -> None:
+        self._parked = NOBODY
+        super().__init__(store, seeds)
 
     def _assemble(self) -> None:
         super()._assemble()
@@ -41,6 +49,14 @@ class Maximum(ByMates):
         self._deleted = self._inserted = NO_INTEGERS
         self._parked = search_to_end(*state, self._parked)
         return super()._take_log()
+
+    def _open(self, spare: int) -> tuple[maximum_small_batch.Arrays, int]:
+        matched, numbers = self._open_matched(spare), self._numbers
+        numbers["work_per_call"], numbers["large_queue"] = (
+            _forest.WORK_PER_CALL,
+            _forest.LARGE_QUEUE,
+        )
+        return maximum_small_batch.Arrays(numbers, matched, self._forest), self._by_vertex.capacity
 
     def _link_again(self, edges: Int64Array) -> None:
         super()._link_again(edges)

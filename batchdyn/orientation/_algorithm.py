@@ -44,7 +44,10 @@ class Orientation(GraphAlgorithm):
 
     def _fit(self) -> None:
         super()._fit()
-        if (room := self.store.table.used + 2) > len(self._log):
+        self._fit_log()
+
+    def _fit_log(self, spare: int = 0) -> None:
+        if (room := self.store.table.used + spare + 2) > len(self._log):
             log, count = zeros(generous(room), np.int32), 1 + self._log[0]
             log[:count] = self._log[:count]
             self._log = log

@@ -75,12 +75,16 @@ class DynamicOrientation(DynamicGraph[OrientationChanges]):
             -1, 2
         )
 
-    @query
     def out_neighbors(self, vertex: Hashable) -> Array:
         """The heads of the arcs that leave a vertex."""
-        (number,), lists = self._numbers(one_label(vertex, "vertex")), self._algorithm.out_lists
-        start, length, _ = lists.headers[number].item() if number != ABSENT else (0, 0, 0)
-        return self._labelled(lists.arena["vertex"][start : start + length].astype(np.int64))
+        return self._solver.glance(self._out_neighbors, vertex)
+
+    def _out_neighbors(self, vertex: Any) -> Array:
+        number, lists = self._number(vertex), self._algorithm.out_lists
+        start, length, _ = lists.headers.item(number) if number != ABSENT else (0, 0, 0)
+        heads, codes = lists.arena["vertex"][start : start + length], self._store.vertices.codes
+        labels = self._solver.input.vertex_labels
+        return labels.decode(codes[heads] if len(codes) else heads.astype(np.int64))
 
     out_neighbours = out_neighbors
 
@@ -95,7 +99,11 @@ class DynamicOrientation(DynamicGraph[OrientationChanges]):
 
     def out_degree(self, vertex: Hashable) -> int:
         """The number of arcs that leave one vertex."""
-        return self._out_degrees(one_label(vertex, "vertex")).item()
+        return self._solver.glance(self._out_degree, vertex)
+
+    def _out_degree(self, vertex: Any) -> int:
+        number = self._number(vertex)
+        return 0 if number == ABSENT else self._solver.algorithm.out_lists.headers.item(number)[1]
 
     def adjacent(self, u: Any, v: Any) -> Any:
         """Whether an edge joins `u` and `v`, as the arcs that leave those two tell.
@@ -103,6 +111,8 @@ class DynamicOrientation(DynamicGraph[OrientationChanges]):
         Either may be a list or an array of vertices, and then the answer is an array. A tuple is
         one vertex.
         """
+        if (is_present := self._solver.glance(self._has_plain_edge, u, v)) is not None:
+            return is_present
         are_single = _is_one_vertex(u), _is_one_vertex(v)
         flats = [
             (one_label if is_single else read_labels)(vertices, name)

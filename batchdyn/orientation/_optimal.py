@@ -8,19 +8,24 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from batchdyn._core import Seeds, require
+from batchdyn._core import OrientationChanges, Seeds, require
 from batchdyn._core.input import Batch
 from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.solver.small_pair_batches import SmallPairBatches, small_kernel
 from batchdyn._core.store import Field, PairStore, Renumbering
 from batchdyn.orientation._algorithm import Orientation
 from batchdyn.orientation._proofs import Proofs, restored_proofs
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
-from batchdyn_kernels.orientation import batches, ceilings, draining
+from batchdyn_kernels.orientation import batches, ceilings, draining, small_batch
+from batchdyn_kernels.orientation.searches import Search
 
 _SCRATCH = ("levels", "cursors", "queue", "path")
+# To the lists, for each update that a small batch may have. A flip makes two.
+_EDITS_PER_UPDATE = 16
 
 
-class Optimal(Orientation):
+class Optimal(SmallPairBatches, Orientation):
+    SMALL_KERNEL, NUMBERS = small_kernel(small_batch.apply), small_batch.NUMBERS
     is_optimal = True
     FIELDS: ClassVar[dict[str, Field]] = {
         "proofs_of": Field(np.uint16),
@@ -90,6 +95,34 @@ class Optimal(Orientation):
         super().commit()
         self._committed_proofs = self._proofs
 
+    def _open(self, spare: int) -> tuple[small_batch.Arrays, int]:
+        self._fit()
+        self._fit_log(spare)
+        self._adjacency.fit_store(self.store, self._by_vertex.capacity, spare)
+        levels, proofs = self._levels, self._proofs
+        search = Search(levels.of, levels.queue, levels.path, levels.cursors)
+        sizes, inside = np.array([list(map(len, proofs.vertices)), proofs.edges], np.int64)
+        edits = np.empty(_EDITS_PER_UPDATE * self.most_updates, small_batch.EDIT)
+        state = self._graph, self._arcs, search, levels.ceilings, self._by_vertex["proofs_of"]
+        return small_batch.Arrays(self._numbers, *state, sizes, inside, edits), len(edits)
+
+    def _small_changes(
+        self, rows: Array, added: int, in_place: int, ignored: int
+    ) -> OrientationChanges:
+        return OrientationChanges(rows[:added], rows[added:], ignored, rows[:in_place].copy())
+
+    @property
+    def _present_proofs(self) -> Proofs:
+        """While the path of small batches is open, its kernel counts their edges."""
+        if self._opened is None:
+            return self._proofs
+        return self._proofs.counted(self._opened[1].inside.tolist())
+
+    def close(self) -> None:
+        if self._opened:
+            self._proofs = self._committed_proofs = self._present_proofs
+        super().close()
+
     def _move(self, *arguments: Any) -> Self:
         super()._move(*arguments)
         self._committed_proofs = self._proofs
@@ -119,10 +152,10 @@ class Optimal(Orientation):
     def dense_vertices(self) -> Int64Array:
         """Those of the best proof that have an edge within it."""
         pairs = self.store.pairs(self.store.live_slots())
-        return np.unique(self._edges_within(self._proofs.best(), pairs))
+        return np.unique(self._edges_within(self._present_proofs.best(), pairs))
 
     def _check_invariants(self, out_degrees: Int64Array, live: Int64Array) -> None:
-        proofs, pairs, tree = self._proofs, self.store.pairs(live), self._levels.ceilings
+        proofs, pairs, tree = self._present_proofs, self.store.pairs(live), self._levels.ceilings
         inside = [
             len(self._edges_within(each, pairs)) if len(each) else 0 for each in proofs.vertices
         ]

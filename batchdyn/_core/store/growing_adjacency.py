@@ -28,8 +28,9 @@ class GrowingAdjacency:
         """Whether its room is worth keeping through a compaction."""
         return self.arrays.used.item() <= _MOST_PLACES_PER_PIN * store.pins
 
-    def fit_store(self, store: EdgeStore, vertices: int) -> None:
-        self.fit(store.graph.vertices, vertices, store.table.used, store.num_edges)
+    def fit_store(self, store: EdgeStore, vertices: int, spare: int = 0) -> None:
+        """With room for `spare` more edges."""
+        self.fit(store.graph.vertices, vertices, store.table.used + spare, store.num_edges + spare)
 
     def fit(self, ends: Int32Array, vertices: int, slots: int, live: int) -> None:
         """Make room to link edges below `slots`, until there are `live`."""

@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import key_table, vertices
 from batchdyn._core.store.base import Store
 from batchdyn._core.store.edge_store import EdgeStore
 from batchdyn._core.store.vertices import VertexIndex
@@ -13,16 +14,16 @@ from batchdyn_kernels.arrays import Int8Array, Int32Array, Int64Array
 from batchdyn_kernels.graph.incidence import Incidence
 from batchdyn_kernels.graph.pairs import NO_EDGE, decode_pairs, encode_pairs
 from batchdyn_kernels.primitives.elementwise import differs
-from batchdyn_kernels.primitives.hash_table import ABSENT
+from batchdyn_kernels.primitives.hash_table import ABSENT, MAX_SLOTS
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.runtime.threads import Team
 
 
 def pair_keys(ends: Int64Array, team: Team) -> Int64Array:
     """Keys that are equal where these edges are, in either direction. A loop's is `NO_EDGE`."""
-    vertices = VertexIndex(team)
-    numbers = vertices.add(ends, len(ends))
-    return encode_pairs(numbers, vertices.count, team.size)[0]
+    index = VertexIndex(team)
+    numbers = index.add(ends, len(ends))
+    return encode_pairs(numbers, index.count, team.size)[0]
 
 
 class PairKeys(Store):
@@ -57,9 +58,9 @@ class PairKeys(Store):
         return self.keys_of(slots).view(np.int32).reshape(-1, 2)
 
 
-def saved_keys(saved: SnapshotReader, name: str, vertices: int) -> Int64Array:
+def saved_keys(saved: SnapshotReader, name: str, vertex_count: int) -> Int64Array:
     """Edges that were saved as the int32 view of their keys."""
-    ends = saved.array(name, np.int32, within=(0, vertices - 1))
+    ends = saved.array(name, np.int32, within=(0, vertex_count - 1))
     saved.check(len(ends) % 2 == 0 and (ends[::2] < ends[1::2]).all(), name, "are out of order")
     return ends.view(np.int64)
 
@@ -68,6 +69,39 @@ class PairStore(PairKeys, EdgeStore):
     def __init__(self, team: Team) -> None:
         super().__init__(team)
         self.graph = Incidence(None, np.empty(0, np.int32))
+        self.numbered = np.zeros(1, np.int64)  # the vertices, as a small batch's kernel counts them
+        self._numbered = self.numbered.data  # which Python reads faster
+
+    @property
+    def vertices(self) -> VertexIndex:
+        if self._numbered[0] > self._vertices.count:
+            self._vertices.follow(self._numbered[0])
+        return self._vertices
+
+    def reserve(self, edges: int) -> int:
+        """Make room for so many more, or for as many as there can be. Return which."""
+        edges = min(edges, MAX_SLOTS - self.table.used)
+        self.table.reserve(edges)
+        self.follow_table()
+        return edges
+
+    def tidy_updates(self, most: int) -> int:
+        """So many updates, up to `most`, cannot make it wasteful, within `vertex_room`."""
+        table, index, per_live = self.table, self.vertices, key_table.DEAD_PER_LIVE
+        slack = per_live * table.live + key_table.DEAD_ALLOWANCE - (table.used - table.live)
+        updates = max(min(most, int(slack / (1 + per_live)), MAX_SLOTS - table.used), 0)
+        # An update moves two pins, and its two new vertices weigh less than a third.
+        while updates and any(index.is_wasteful(self.pins + k * updates) for k in (-3, 2)):
+            updates //= 2
+        return updates
+
+    def vertex_room(self, updates: int) -> int:
+        """The vertices that a kernel may count up to in so many updates, as `insert` would."""
+        index = self.vertices
+        if index.table is not None:
+            return min(index.table.capacity, vertices.MAX_VERTICES - 1)
+        direct = vertices.DIRECT_ALLOWANCE + 2 * max(self.pins - 2 * updates, 0)
+        return max(index.count, min(direct, vertices.MOST_DIRECT))
 
     def find(self, ends: Int64Array) -> Int64Array:
         return self.table.find(self._known_keys(ends))

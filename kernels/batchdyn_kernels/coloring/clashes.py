@@ -28,6 +28,22 @@ def salt_of(colors: Colors) -> int:
     return mix(colors.tally[0].draws) >> 32
 
 
+@inline
+def is_lost_with(chains: Chains, colors: Colors, vertex: int, neighbour: int, salt: int) -> bool:
+    """Whether a vertex needs a color, given this new neighbour."""
+    color = colors.of[vertex]
+    yields = priority(chains, vertex, salt) < priority(chains, neighbour, salt)
+    return (color == NO_COLOR) | ((color == colors.of[neighbour]) & yields)
+
+
+@inline
+def lose_color(chains: Chains, colors: Colors, vertex: int) -> bool:
+    """Take away a color that the vertex's degree does not allow. Say whether it needs one."""
+    if max(colors.of[vertex], 1) > degree(chains, vertex):
+        colors.of[vertex] = NO_COLOR
+    return (degree(chains, vertex) > 0) & (colors.of[vertex] == NO_COLOR)
+
+
 @parallel
 def _unlink(
     block: Block,
@@ -97,11 +113,9 @@ def _choose_losers(
             prefetch(chains.heads, chains.ends[pin])
             prefetch(colors.of, chains.ends[pin])
         one, other = int64(chains.ends[2 * edges[i]]), int64(chains.ends[2 * edges[i] + 1])
-        clash = colors.of[one] == colors.of[other]
-        is_first = priority(chains, one, salt) > priority(chains, other, salt)
         vertices[2 * i], vertices[2 * i + 1] = one, other
-        flags[2 * i] = (colors.of[one] == NO_COLOR) | (clash & (not is_first))
-        flags[2 * i + 1] = (colors.of[other] == NO_COLOR) | (clash & is_first)
+        flags[2 * i] = is_lost_with(chains, colors, one, other, salt)
+        flags[2 * i + 1] = is_lost_with(chains, colors, other, one, salt)
 
 
 @kernel

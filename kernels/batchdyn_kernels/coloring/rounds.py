@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Int32Array, Int64Array, int64
-from batchdyn_kernels.coloring.clashes import priority, salt_of
-from batchdyn_kernels.coloring.state import NO_COLOR, Colors
-from batchdyn_kernels.graph.chains import Chains, degree, neighbours_of
+from batchdyn_kernels.coloring.clashes import lose_color, priority, salt_of
+from batchdyn_kernels.coloring.state import Colors
+from batchdyn_kernels.graph.chains import Chains, neighbours_of
 from batchdyn_kernels.primitives.pack import nonzero, pack
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_add, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step
@@ -45,10 +45,8 @@ def _find_uncolored(
     for i in range(block.start, block.stop):
         prefetch(colors.of, items[min(i + PREFETCH_DISTANCE, block.stop)])
         prefetch(chains.heads, items[min(i + PREFETCH_DISTANCE, block.stop)])
-        vertices[i] = vertex = items[1 + i]
-        if max(colors.of[vertex], 1) > degree(chains, vertex):
-            colors.of[vertex] = NO_COLOR
-        flags[i] = (degree(chains, vertex) > 0) & (colors.of[vertex] == NO_COLOR)
+        vertices[i] = items[1 + i]
+        flags[i] = lose_color(chains, colors, vertices[i])
 
 
 @parallel

@@ -7,12 +7,25 @@ from batchdyn_kernels.coloring.state import MANY, NOBODY, Colors, set_color
 from batchdyn_kernels.graph.chains import Chains, degree, neighbours_of
 from batchdyn_kernels.primitives.pack import nonzero
 from batchdyn_kernels.runtime.intrinsics import atomic_min
-from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
+from batchdyn_kernels.runtime.jit import inline, kernel, lean_kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
 
 # A search of all the colors reads this many for the price of one neighbour.
 COLORS_PER_READ = 4
+
+
+@lean_kernel
+def credit_after(credit: int, earned: int, vertices: int, reads: int) -> int:
+    """Only so much can be saved."""
+    return min(credit + earned, 8 * (vertices // COLORS_PER_READ + reads))
+
+
+@lean_kernel
+def is_worth_shrinking(credit: int, in_use: int, vertices: int, reads: int) -> bool:
+    """Whether the credit pays for finding the highest color, and for a move."""
+    # A move may read a neighbour of each color, and one that is cut short is wasted.
+    return reads > 0 and credit > 2 * (vertices // COLORS_PER_READ) + min(in_use * in_use, reads)
 
 
 @parallel

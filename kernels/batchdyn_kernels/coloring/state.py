@@ -121,6 +121,19 @@ def _write_back(block: Block, colors: Colors, before: Int32Array, touched: Touch
         before[vertex], colors.touched.is_listed[vertex] = touched.new[i], False
 
 
+@inline
+def change_class(sizes: Int32Array, old: int, new: int) -> int:
+    """Count a vertex with its new color. Return the classes gained."""
+    gained = 0
+    if old != NO_COLOR:
+        sizes[old] -= 1
+        gained -= sizes[old] == 0
+    if new != NO_COLOR:
+        gained += sizes[new] == 0
+        sizes[new] += 1
+    return gained
+
+
 @kernel
 def commit(
     colors: Colors, before: Int32Array, sizes: Int32Array, touched: Touched, threads: int
@@ -130,12 +143,7 @@ def commit(
     gained = moves = 0
     for i in range(len(touched.old)):
         old, new = touched.old[i], touched.new[i]
-        if old != NO_COLOR:
-            sizes[old] -= 1
-            gained -= sizes[old] == 0
-        if new != NO_COLOR:
-            gained += sizes[new] == 0
-            sizes[new] += 1
+        gained += change_class(sizes, old, new)
         moves += (old != new) & (old != NO_COLOR) & (new != NO_COLOR)
     colors.touched.items[0] = 0
     colors.tally[0].moves += moves

@@ -36,7 +36,7 @@ _PIN_BITS = (1 << 32) - 1
 _NO_PIN = -1
 # The lists that one thread follows in turn, so that their misses to the cache overlap.
 _LANES = 32
-_LANE = np.dtype([(name, np.int64) for name in ("vertex", "before", "pin", "place", "stop")])
+LANE = np.dtype([(name, np.int64) for name in ("vertex", "before", "pin", "place", "stop")])
 _STEPS_PER_LINK = 2
 _SHORT, _CLASSES = 15, 32  # a class is a power of two, but for the short lists
 _EDGES_AHEAD = 20
@@ -95,16 +95,32 @@ def _read_degrees(
 
 
 @inline
-def _advance(chains: Chains, lane: Any, out: Int32Array) -> None:
+def start_lane(chains: Chains, lane: Any, vertex: int) -> None:
+    lane.vertex, lane.before, lane.pin = vertex, _NO_PIN, chains.heads[vertex] & _PIN_BITS
+
+
+@inline
+def _advance(chains: Chains, lane: Any) -> int:
+    """Pass one link, and return its neighbour. A deleted one leaves the list."""
     link = chains.links[lane.pin]
-    if link.neighbour != _DELETED:
-        out[lane.place], lane.before = link.neighbour, lane.pin
-        lane.place += 1
+    neighbour = int64(link.neighbour)
+    if neighbour != _DELETED:
+        lane.before = lane.pin
     elif lane.before != _NO_PIN:
         chains.links[lane.before].next = link.next
     else:
         chains.heads[lane.vertex] = chains.heads[lane.vertex] & ~_PIN_BITS | link.next
     lane.pin = link.next
+    return neighbour
+
+
+@inline
+def next_neighbour(chains: Chains, lane: Any) -> int:
+    """There must be one."""
+    while True:
+        neighbour = _advance(chains, lane)
+        if neighbour != _DELETED:
+            return neighbour
 
 
 @step
@@ -122,15 +138,17 @@ def _follow(
         for turn in range(busy - 1, -1, -1):
             lane = lanes[turn]
             if lane.place < lane.stop:
-                _advance(chains, lane, out)
+                neighbour = _advance(chains, lane)
+                if neighbour != _DELETED:
+                    out[lane.place] = neighbour
+                    lane.place += 1
             if lane.place == lane.stop:
                 if taken == block.stop:
                     busy -= 1
                     lanes[turn] = lanes[busy]
                     continue
                 i = order[taken]
-                lane.vertex, lane.before = vertices[i], _NO_PIN
-                lane.pin = chains.heads[lane.vertex] & _PIN_BITS
+                start_lane(chains, lane, vertices[i])
                 lane.place, lane.stop = offsets[i], offsets[i + 1]
                 taken += 1
             prefetch(chains.links, lane.pin)
@@ -145,7 +163,7 @@ def _gather(
     offsets: Int64Array,
     out: Int32Array,
 ) -> None:
-    lanes = np.zeros(min(_LANES, block.stop - block.start), _LANE)
+    lanes = np.zeros(min(_LANES, block.stop - block.start), LANE)
     _follow(block, chains, vertices, order, offsets, out, lanes)
 
 

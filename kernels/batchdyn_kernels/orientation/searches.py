@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from batchdyn_kernels.arrays import BoolArray, Int32Array, Int64Array, int64
+from batchdyn_kernels.arrays import Array, Int32Array, Int64Array, int64
 from batchdyn_kernels.graph.adjacency import Adjacency, degree, look_ahead_to_relink
 from batchdyn_kernels.orientation.arcs import NOWHERE, Arcs, flip, head_at, link_arc
 from batchdyn_kernels.orientation.sequential import gained, is_worth_a_search, lost
@@ -13,7 +13,7 @@ from batchdyn_kernels.runtime.jit import inline, lean_kernel, step
 class Search(NamedTuple):
     """A tree. Node 0 is its root, and node i is reached from node `parents[i]`."""
 
-    is_reached: BoolArray  # by vertex
+    is_reached: Array  # by vertex: flags of any integer type, all zero between searches
     vertices: Int32Array
     parents: Int32Array
     indices: Int32Array  # of the arc, in the parent's array
@@ -44,7 +44,7 @@ def _finish(graph: Adjacency, arcs: Arcs, at_least: Int32Array, search: Search, 
 
 
 @step
-def _breadth_first(graph: Adjacency, arcs: Arcs, search: Search, root: int, depth: int) -> int:
+def breadth_first(graph: Adjacency, arcs: Arcs, search: Search, root: int, depth: int) -> int:
     """Return the number of nodes. It stops at the first with room."""
     _reach(search, int64(0), root, int64(0), int64(0))
     start, nodes, low = 0, 1, degree(graph, root) - 1
@@ -78,7 +78,7 @@ def insert_by_bfs(
         tail = link_arc(graph, arcs, edges[i])
         gained(graph, arcs, at_least, tail)
         if is_worth_a_search(graph, arcs, tail):
-            _finish(graph, arcs, at_least, search, _breadth_first(graph, arcs, search, tail, depth))
+            _finish(graph, arcs, at_least, search, breadth_first(graph, arcs, search, tail, depth))
 
 
 # A walk draws so many times for an arc that leads on, and then takes the next that does.

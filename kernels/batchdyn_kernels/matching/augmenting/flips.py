@@ -68,7 +68,7 @@ def _choose(
 
 
 @inline
-def _length_to_root(trees: Trees, node: int) -> int:
+def length_to_root(trees: Trees, node: int) -> int:
     """In vertices. One that has no node is its own root."""
     length = 1
     while node < len(trees.nodes) and trees.nodes[node].above != NOBODY:
@@ -79,8 +79,8 @@ def _length_to_root(trees: Trees, node: int) -> int:
 @parallel
 def _measure(block: Block, trees: Trees, middles: Int64Array, lengths: Int64Array) -> None:
     for i in range(block.start, block.stop):
-        lengths[2 * i] = _length_to_root(trees, list_in(middles[i]))
-        lengths[2 * i + 1] = _length_to_root(trees, node_of(trees, value_in(middles[i])))
+        lengths[2 * i] = length_to_root(trees, list_in(middles[i]))
+        lengths[2 * i + 1] = length_to_root(trees, node_of(trees, value_in(middles[i])))
 
 
 @inline
@@ -91,15 +91,24 @@ def _write_half(trees: Trees, node: int, paths: Int32Array, half: range) -> None
         paths[place + half.step] = trees.nodes[node].vertex
 
 
+@inline
+def write_path(trees: Trees, node: int, other: int, path: Int32Array, middle: int) -> None:
+    """The vertex `other` goes in the place `middle`."""
+    path[middle - 1], path[middle] = trees.nodes[node].vertex, other
+    _write_half(trees, node, path, range(middle - 1, -1, -1))
+    _write_half(trees, node_of(trees, other), path, range(middle, len(path)))
+
+
 @parallel
 def _trace(
     block: Block, trees: Trees, middles: Int64Array, offsets: Int64Array, paths: Int32Array
 ) -> None:
     for i in range(block.start, block.stop):
-        node, other, middle = list_in(middles[i]), value_in(middles[i]), offsets[2 * i + 1]
-        paths[middle - 1], paths[middle] = trees.nodes[node].vertex, other
-        _write_half(trees, node, paths, range(middle - 1, offsets[2 * i] - 1, -1))
-        _write_half(trees, node_of(trees, other), paths, range(middle, offsets[2 * i + 2]))
+        path, middle = (
+            paths[offsets[2 * i] : offsets[2 * i + 2]],
+            offsets[2 * i + 1] - offsets[2 * i],
+        )
+        write_path(trees, list_in(middles[i]), value_in(middles[i]), path, middle)
 
 
 @inline
@@ -117,6 +126,14 @@ def _is_augmenting(mates: Mates, trees: Trees, path: Int32Array) -> bool:
     return is_whole
 
 
+@inline
+def flip_if_whole(mates: Mates, trees: Trees, path: Int32Array) -> bool:
+    is_whole = _is_augmenting(mates, trees, path)
+    for i in range(0, len(path) * is_whole, 2):
+        pair_up(mates, int64(path[i]), int64(path[i + 1]))
+    return is_whole
+
+
 @step
 def _flip_in_order(mates: Mates, trees: Trees, offsets: Int64Array, paths: Int32Array) -> int:
     flipped = fetched = 0
@@ -126,11 +143,7 @@ def _flip_in_order(mates: Mates, trees: Trees, offsets: Int64Array, paths: Int32
             prefetch_to_write(mates.touched.is_listed, paths[fetched])
             prefetch_to_write(trees.is_marked, paths[fetched])
             fetched += 1
-        path = paths[offsets[half] : offsets[half + 2]]
-        if _is_augmenting(mates, trees, path):
-            flipped += 1
-            for i in range(0, len(path), 2):
-                pair_up(mates, int64(path[i]), int64(path[i + 1]))
+        flipped += flip_if_whole(mates, trees, paths[offsets[half] : offsets[half + 2]])
     return flipped
 
 

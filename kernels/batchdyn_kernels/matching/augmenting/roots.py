@@ -16,7 +16,7 @@ from batchdyn_kernels.graph.adjacency import (
 from batchdyn_kernels.matching.mates import NOBODY, Mates, count_work, first_free, is_free, mate_of
 from batchdyn_kernels.primitives.pack import nonzero, pack
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
-from batchdyn_kernels.runtime.jit import kernel
+from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work, plan_streaming
 
@@ -63,6 +63,12 @@ def roots_between(
     return only_roots(graph, mates, free, threads)
 
 
+@inline
+def newest_places(graph: Adjacency, vertex: int, most: int) -> range:
+    every = places(graph, vertex)
+    return range(max(every.start, every.stop - most), every.stop)
+
+
 @parallel
 def _find_near(
     block: Block, graph: Adjacency, mates: Mates, edges: Int64Array, out: Int64Array
@@ -74,10 +80,9 @@ def _find_near(
         out[i] = one if is_free(mates, one) else mate_of(mates, one)
     for i in range(block.start, block.stop):
         look_ahead_to_scan(graph, out, i, block.stop, int64(EDGES_AHEAD))
-        every = places(graph, out[i])
-        newest = range(max(every.start, every.stop - NEAR_NEIGHBOURS), every.stop)
+        newest = newest_places(graph, out[i], int64(NEAR_NEIGHBOURS))
         place = first_free(graph, mates, newest)
-        out[i] = neighbour_at(graph, place) if place < every.stop else NOBODY
+        out[i] = neighbour_at(graph, place) if place < newest.stop else NOBODY
         work += place - newest.start
     return work
 

@@ -25,6 +25,7 @@ from batchdyn_kernels.matching.augmenting.trees import (
     Trees,
     is_growing,
     node_of,
+    set_node,
     taker_of,
 )
 from batchdyn_kernels.matching.mates import NOBODY, Mates, count_work, is_free
@@ -44,13 +45,13 @@ from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_wo
 
 _MOST_LEVELS = 256
 # One list gets at most one part in this many of the budget, so that a hub starves no other tree.
-_LIST_SHARE = 8
+LIST_SHARE = 8
 _NO_BID = -1
 _NODES_AHEAD, _NEIGHBOURS_AHEAD = 6, 16
 
 
 @inline
-def _is_above(trees: Trees, upper: int, node: int) -> bool:
+def is_above(trees: Trees, upper: int, node: int) -> bool:
     while node > upper:
         node = int64(trees.nodes[node].above)
     return node == upper
@@ -103,7 +104,7 @@ def _bid(block: Block, graph: Adjacency, mates: Mates, trees: Trees, level: _Lev
             its_node, is_wanted = node_of(trees, other), taker_of(trees, other) > node
             if its_node < len(trees.nodes):
                 if trees.nodes[its_node].root == root:
-                    is_wanted = is_wanted and not _is_above(trees, its_node, node)
+                    is_wanted = is_wanted and not is_above(trees, its_node, node)
                 elif is_growing(trees, mates, its_node):
                     level.met[i] = entry_for(node, other)
             level.bids[slot] = entry_for(node, other) if is_wanted else _NO_BID
@@ -142,10 +143,8 @@ def _add_nodes(block: Block, mates: Mates, trees: Trees, won: Int64Array, first:
         prefetch(mates.of, value_in(won[min(i + 2 * PREFETCH_DISTANCE, block.stop - 1)]))
         ahead = mates.of[value_in(won[min(i + PREFETCH_DISTANCE, block.stop - 1)])]
         prefetch_to_write(trees.marks, 2 * ahead)
-        node, above = trees.nodes[first + i], list_in(won[i])
-        node.vertex, node.above = mates.of[value_in(won[i])], above
-        node.odd, node.root = value_in(won[i]), trees.nodes[above].root
-        trees.marks[2 * node.vertex + 1] = trees.base + first + i
+        odd = value_in(won[i])
+        set_node(trees, first + i, int64(mates.of[odd]), odd, list_in(won[i]))
 
 
 @subroutine
@@ -192,14 +191,12 @@ def augment(
 ) -> tuple[int, int]:
     """Search from distinct free vertices. Return the work, and the paths that were flipped."""
     for i in range(len(roots)):
-        node = trees.nodes[i]
-        node.vertex, node.root, node.odd, node.above = roots[i], roots[i], NOBODY, NOBODY
-        trees.marks[2 * roots[i] + 1] = trees.base + i
+        set_node(trees, i, roots[i], int64(NOBODY), int64(NOBODY))
     start, stop, work, flipped = int64(0), len(roots), 0, 0
     for _ in range(_MOST_LEVELS):
         if start == stop or work >= budget:
             break
-        nodes, longest = range(start, stop), budget // _LIST_SHARE + 1
+        nodes, longest = range(start, stop), budget // LIST_SHARE + 1
         new, more, paths = _grow_level(graph, mates, trees, nodes, budget - work, longest, threads)
         start, stop, work, flipped = stop, stop + new, work + more, flipped + paths
     count_work(mates, work)

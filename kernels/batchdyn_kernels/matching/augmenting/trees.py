@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchdyn_kernels.arrays import Array, BoolArray, Int32Array, int64
-from batchdyn_kernels.matching.mates import Mates, is_free
+from batchdyn_kernels.matching.mates import NOBODY, Mates, is_free
 from batchdyn_kernels.runtime.jit import inline
 
 UNCLAIMED = (1 << 31) - 1
@@ -34,6 +34,15 @@ def taker_of(trees: Trees, vertex: int) -> int:
 @inline
 def node_of(trees: Trees, vertex: int) -> int:
     return trees.marks[2 * vertex + 1] - trees.base
+
+
+@inline
+def set_node(trees: Trees, node: int, vertex: int, odd: int, above: int) -> None:
+    """A root has `NOBODY` for the last two."""
+    record = trees.nodes[node]
+    record.vertex, record.odd, record.above = vertex, odd, above
+    record.root = vertex if above == NOBODY else trees.nodes[above].root
+    trees.marks[2 * vertex + 1] = trees.base + node
 
 
 @inline
