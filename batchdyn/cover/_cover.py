@@ -21,6 +21,7 @@ from batchdyn.cover._gap import GapWatch
 from batchdyn.cover._instance import Instance, Step
 from batchdyn.cover._total import Total
 from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int8Array, Int64Array
+from batchdyn_kernels.matching.leveled.small_batch import UPDATE_COUNTS
 from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.semisort import sum_by
 
@@ -156,6 +157,7 @@ class Cover(Algorithm):
     def stats(self) -> dict[str, Any]:
         matching, own = self._instance.matching.stats(), self._own_stats()
         return {
+            **{name: matching.pop(name) for name in UPDATE_COUNTS},
             "recourse": self._sets_added + self._sets_removed,
             **counters_of(self, _COUNTERS),
             **own,

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from batchdyn._core import Changes, InputError, Ragged
-from batchdyn._core.input import Flat, one_label, read_labels
+from batchdyn._core.input import Flat, read_labels
 from batchdyn._core.saving import SnapshotReader
 from batchdyn._core.solver import (
     DynamicHypergraph,
     figure,
     masked_where_missing,
-    only_answer,
     query,
 )
 from batchdyn.cover._algorithms import ALGORITHMS
@@ -138,7 +137,14 @@ class DynamicSetCover(DynamicHypergraph):
 
     def covering_set(self, element: Hashable) -> Any:
         """A set of the cover that holds the element, or `None` if the element is absent."""
-        return only_answer(*self._covering_sets(one_label(element, "element")))
+        return self._solver.glance(self._covering_set, element)
+
+    def _covering_set(self, element: Any) -> Any:
+        slot, algorithm = self._slot(element, "element"), self._solver.algorithm
+        if slot == ABSENT:
+            return None
+        sets = algorithm.store.vertices_of(slot)
+        return self._label(sets.item(algorithm.are_chosen(sets).argmax()))
 
     def covering_sets(self, elements: Any) -> Array:
         """`covering_set` for many elements, in an array that is masked at the absent ones."""

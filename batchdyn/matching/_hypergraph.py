@@ -4,16 +4,17 @@ from collections.abc import Hashable
 from typing import Any
 
 from batchdyn._core import Changes, InputError, Ragged
-from batchdyn._core.input import Flat, HyperedgeInput, one_label, read_labels
+from batchdyn._core.input import Flat, HyperedgeInput, read_labels
 from batchdyn._core.solver import (
     DynamicHypergraph,
     figure,
     masked_where_missing,
-    only_answer,
     query,
 )
 from batchdyn.matching._catalogue import FOR_GRAPHS, FOR_HYPERGRAPHS
 from batchdyn_kernels.arrays import Array, BoolArray
+from batchdyn_kernels.matching.claims import FREE
+from batchdyn_kernels.primitives.hash_table import ABSENT
 
 
 class DynamicHypergraphMatching(DynamicHypergraph):
@@ -114,7 +115,14 @@ class DynamicHypergraphMatching(DynamicHypergraph):
 
     def matched_edge(self, vertex: Hashable) -> Any:
         """The id of the matched edge that holds the vertex, or `None` if it is free or unknown."""
-        return only_answer(*self._matched_ids(one_label(vertex, "vertex")))
+        return self._solver.glance(self._matched_edge, vertex)
+
+    def _matched_edge(self, vertex: Any) -> Any:
+        number, solver = self._number(vertex), self._solver
+        slot = FREE if number == ABSENT else solver.algorithm.match_of.item(number)
+        if slot == FREE:
+            return None
+        return solver.input.id_labels.label_of(solver.algorithm.store.table.arrays.keys.item(slot))
 
     def matched_edges(self, vertices: Any) -> Array:
         """`matched_edge` for many vertices, in an array that is masked at the free ones."""

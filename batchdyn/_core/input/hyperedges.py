@@ -5,20 +5,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from batchdyn._core.changes import Changes
 from batchdyn._core.errors import InputError, InputTypeError
-from batchdyn._core.input.arguments import Flat, FlatRows, first_empty, read_labels, read_rows
+from batchdyn._core.input.arguments import (
+    Flat,
+    FlatRows,
+    first_empty,
+    for_kernels,
+    read_labels,
+    read_rows,
+)
 from batchdyn._core.input.batch import Batch, Input
 from batchdyn._core.input.strict import check_deletions, check_insertions, without
-from batchdyn._core.labels import Labels
+from batchdyn._core.labels import RESERVED_STOP, UNKNOWN, Labels
 from batchdyn._core.ragged import Ragged
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import EdgeStore, Hyperedges, HyperedgeStore
-from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
+from batchdyn._core.store import NO_HYPEREDGES, EdgeStore, Hyperedges, HyperedgeStore
+from batchdyn_kernels.arrays import NO_INTEGERS, Array, BoolArray, Int64Array
 from batchdyn_kernels.graph.rows import Rows, as_sets, rows_differ, take_rows
 from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.pack import nonzero
 from batchdyn_kernels.primitives.semisort import semisort
 from batchdyn_kernels.runtime.threads import Team
+
+_LISTS = frozenset({list, tuple})
+# Longer input is read faster in bulk.
+_MOST_PLAIN_PINS = 1 << 12
 
 
 class Terms(NamedTuple):
@@ -70,6 +82,53 @@ class HyperedgeInput(Input):
         if (empty := first_empty(rows.offsets)) is not None:
             raise self._fault(ids, empty, f"needs at least one {terms.vertex}")
         return RawBatch(deletions, ids, rows)
+
+    def apply_plain(self, small: Any, delete: Any, insert: Any) -> Changes | None:
+        """Hand a small batch in the commonest forms straight to an algorithm's `SmallBatches`.
+
+        It gives `None`, and changes nothing, for all else: new names, say, or bad input.
+        """
+        most, ids, rows = small.most_updates, None, None
+        gone = NO_INTEGERS if delete is None else self._plain_ids(delete, most)
+        new: Any = NO_HYPEREDGES
+        if gone is None:
+            return None
+        if insert is not None:
+            if type(insert) is dict and len(insert) <= most:
+                ids, rows = list(insert), list(insert.values())
+            elif type(insert) in _LISTS and len(insert) == 2:
+                ids, rows = insert
+            codes = self._plain_ids(ids, most)
+            new = codes, None if codes is None else self._plain_rows(rows, len(codes))
+            if new[1] is None:
+                return None
+        # An array's integers have not been through the labels, so none may be a name's code.
+        is_raw = np.ndarray in (type(delete), type(ids), type(rows))
+        return small.apply(gone, new, RESERVED_STOP if is_raw else UNKNOWN, self)
+
+    def _plain_ids(self, ids: Any, most: int) -> Int64Array | None:
+        if type(ids) in _LISTS:
+            return self.id_labels.known_codes(ids) if len(ids) <= most else None
+        if type(ids) is np.ndarray and ids.ndim == 1 and ids.dtype.kind == "i" and len(ids) <= most:
+            return for_kernels(ids)
+        return None
+
+    def _plain_rows(self, rows: Any, count: int) -> Rows | None:
+        if type(rows) is np.ndarray:
+            is_plain = rows.ndim == 2 and rows.dtype.kind == "i" and len(rows) == count
+            if not is_plain or not 0 < rows.size <= _MOST_PLAIN_PINS:
+                return None
+            return Rows(np.arange(0, rows.size + 1, rows.shape[1]), for_kernels(rows).ravel())
+        if type(rows) not in _LISTS or len(rows) != count:
+            return None
+        offsets, vertices = [0], []
+        for row in rows:
+            if type(row) not in _LISTS or len(vertices) + len(row) > _MOST_PLAIN_PINS:
+                return None
+            vertices += row
+            offsets.append(len(vertices))
+        codes = self.vertex_labels.known_codes(vertices)
+        return None if codes is None else Rows(np.array(offsets, np.int64), codes)
 
     def _fault(self, ids: Flat, row: int, fault: str) -> InputError:
         return InputError(f"{ids.where(row)}: {self._terms.edge} {ids.shown(row)} {fault}")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from batchdyn._core.changes import Changes
-from batchdyn._core.input import Flat, read_labels
+from batchdyn._core.input import Flat, one_label, read_labels
 from batchdyn._core.ragged import Ragged
 from batchdyn._core.solver.dynamic import Dynamic, query
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
@@ -20,6 +20,14 @@ class DynamicHypergraph(Dynamic):
 
     def _slots(self, ids: Flat) -> Int64Array:
         return self._solver.input.find(self._store, ids)
+
+    def _slot(self, label: Any, name: str) -> int:
+        """`_slots` for one id, which is quick if it is a plain integer or string."""
+        solver = self._solver
+        code = solver.input.id_labels.plain_code(label)
+        if code is None:
+            return solver.read(self._slots, one_label(label, name)).item()
+        return solver.algorithm.store.table.slot_of(code)
 
     @query
     def _ids(self) -> Array:

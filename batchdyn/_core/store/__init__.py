@@ -15,9 +15,10 @@ from batchdyn._core.store.growth import (
     map_pages,
     zeros,
 )
-from batchdyn._core.store.hyperedge_store import Hyperedges, HyperedgeStore
+from batchdyn._core.store.hyperedge_store import NO_HYPEREDGES, Hyperedges, HyperedgeStore
 from batchdyn._core.store.key_table import NO_DELETION, KeyTable
 from batchdyn._core.store.neighbour_store import NeighbourStore
 from batchdyn._core.store.pair_store import PairKeys, PairStore, pair_keys, saved_keys
+from batchdyn._core.store.tallied import tallied
 from batchdyn._core.store.vertex_arrays import Field, VertexArrays
 from batchdyn._core.store.vertices import MAX_VERTICES, VertexIndex

@@ -13,11 +13,12 @@ from batchdyn._core.store.growth import (
     mapped_length,
     zeros,
 )
+from batchdyn._core.store.tallied import tallied
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.graph.incidence import Incidence
 from batchdyn_kernels.graph.listing import entries_by_vertex
 from batchdyn_kernels.primitives import lists, long_appends
-from batchdyn_kernels.primitives.lists import HEADER, Lists
+from batchdyn_kernels.primitives.lists import ARENA, HEADER, Lists
 from batchdyn_kernels.primitives.semisort import group_by
 from batchdyn_kernels.runtime.threads import Team
 
@@ -31,10 +32,12 @@ _CROWDED_DIVISOR = 64
 class GrowingLists:
     """Lists of int32, known by their numbers."""
 
+    used, _wanted = tallied("used"), tallied("wanted")  # of the arena
+
     def __init__(self, team: Team) -> None:
         self._team = team
         self.arrays = Lists(np.zeros(0, HEADER), np.empty(0, np.int32))
-        self.used = 0  # of the arena
+        self.tally = np.zeros(1, ARENA)
 
     def __len__(self) -> int:
         return len(self.arrays.headers)
@@ -60,6 +63,12 @@ class GrowingLists:
             # Empty lists point at the front, and to prefetch from an unmapped page is slow.
             ahead = arena[self.used : mapped_length(arena, self.used)]
             map_pages(ahead, self._team.size)
+
+    def reserve_wanted(self) -> bool:
+        """Make the room that `has_room_to_append` found lacking, and say whether there was any."""
+        wanted, self._wanted = self._wanted, 0
+        self.reserve(wanted)
+        return wanted > 0
 
     def append(self, entries: Int64Array) -> None:
         """Append each `entry_for(list, value)`, in order."""

@@ -5,11 +5,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import key_table
+from batchdyn._core.store import key_table, vertices
 from batchdyn._core.store.edge_store import EdgeStore
 from batchdyn._core.store.growth import GENEROUS_GROWTH, grown
-from batchdyn._core.store.vertices import MAX_VERTICES
-from batchdyn_kernels.arrays import Int8Array, Int64Array
+from batchdyn._core.store.key_table import KeyTable
+from batchdyn._core.store.tallied import tallied
+from batchdyn._core.store.vertices import MAX_VERTICES, VertexIndex
+from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int32Array, Int64Array
+from batchdyn_kernels.graph.few_hyperedges import TALLY, Stored
 from batchdyn_kernels.graph.incidence import Incidence, count_pins, store_vertices
 from batchdyn_kernels.graph.rows import Rows, store_offsets, take_rows
 from batchdyn_kernels.primitives.hash_table import DEAD
@@ -21,15 +24,35 @@ class Hyperedges(NamedTuple):
     rows: Rows
 
 
+NO_HYPEREDGES = Hyperedges(NO_INTEGERS, Rows(np.zeros(1, np.int64), NO_INTEGERS))
+
+
 class HyperedgeStore(EdgeStore):
     """Edges come and go as the codes of their ids, and as rows of their vertices' sorted codes."""
+
+    _live_pins, rank = tallied("pins"), tallied("rank")
 
     def __init__(self, team: Team) -> None:
         super().__init__(team)
         self._offsets = np.zeros(1, np.int64)
-        self._live_pins = self._used_pins = 0
-        self.graph = Incidence(self._offsets, np.empty(0, np.int32))
+        self._pins: Int32Array = np.empty(0, np.int32)
+        self.tally = np.zeros(1, TALLY)
+        self._numbered = self.tally["vertices"]
         self.rank = 1
+
+    @property
+    def graph(self) -> Incidence:  # type: ignore[override]
+        return Incidence(self._offsets[: self.table.used + 1], self._pins)
+
+    @property
+    def vertices(self) -> VertexIndex:
+        if (count := self._numbered.item()) > self._vertices.count:
+            self._vertices.follow(count)
+        return self._vertices
+
+    @property
+    def _used_pins(self) -> int:
+        return self._offsets.item(self.table.used)
 
     @property
     def pins(self) -> int:
@@ -52,24 +75,42 @@ class HyperedgeStore(EdgeStore):
     def insert(self, edges: Hyperedges, pins: int = 0) -> Int64Array:
         ids, rows = edges
         threads, first, start = self.team.size, self.table.used, self._used_pins
-        stop, vertices = start + len(rows.values), self.graph.vertices
         numbers = self.vertices.add(rows.values, pins or self.pins + len(rows.values))
+        self.reserve(len(ids), len(numbers), pins)
         slots = self.table.insert(ids)
-        if self.table.used >= len(self._offsets):
-            capacity = len(self.table.arrays.keys)
-            self._offsets = grown(self._offsets[: first + 1], capacity + 1, threads)
-        if stop > len(vertices):
-            vertices = grown(vertices[:start], GENEROUS_GROWTH * max(stop, pins), threads)
-        store_vertices(numbers, vertices[start:stop], threads)
+        store_vertices(numbers, self._pins[start : start + len(numbers)], threads)
         longest = store_offsets(rows.offsets, self._offsets[first:], threads)
-        self.graph = Incidence(self._offsets[: self.table.used + 1], vertices)
         self.rank = max(self.rank, longest)
         self._live_pins += len(numbers)
-        self._used_pins = stop
         return slots
 
+    def reserve(self, edges: int, pins: int, final_pins: int = 0) -> None:
+        """Make room for so many more."""
+        threads, first, start = self.team.size, self.table.used, self._used_pins
+        self.table.reserve(edges)
+        if first + edges >= len(self._offsets):
+            capacity = len(self.table.arrays.keys)
+            self._offsets = grown(self._offsets[: first + 1], capacity + 1, threads)
+        if start + pins > len(self._pins):
+            size = GENEROUS_GROWTH * max(start + pins, final_pins)
+            self._pins = grown(self._pins[:start], size, threads)
+
+    def for_small_batches(self, vertex_room: int) -> Stored:
+        """Good until any other change. The algorithm's arrays have room for so many vertices."""
+        index, table, tally = self.vertices, self.table, self.tally
+        most = vertices.MOST_DIRECT if index.table is None else index.table.capacity
+        tally["vertices"], tally["vertex_room"] = index.count, min(vertex_room, most)
+        tally["slot_room"] = min(table.capacity, len(self._offsets) - 1)
+        tally["allowance"] = vertices.DIRECT_ALLOWANCE
+        by_code = (index.table or KeyTable(self.team)).arrays
+        graph = Incidence(self._offsets, self._pins)
+        return Stored(tally, table.counters, table.arrays, by_code, graph)
+
+    def vertices_of(self, slot: int) -> Int32Array:
+        return self._pins[self._offsets.item(slot) : self._offsets.item(slot + 1)]
+
     def rows_of(self, slots: Int64Array) -> Rows:
-        offsets, numbers = take_rows(self._offsets, self.graph.vertices, slots, self.team.size)
+        offsets, numbers = take_rows(self._offsets, self._pins, slots, self.team.size)
         return Rows(offsets, self.vertices.decode(numbers))
 
     def _copy_edges(self, source: Self, slots: Int64Array, pins: int) -> None:
@@ -79,7 +120,7 @@ class HyperedgeStore(EdgeStore):
         return {
             "ids": self.table.arrays.keys[: self.table.used].copy(),
             "sizes": np.diff(self._offsets[: self.table.used + 1]).astype(np.int32),
-            "pins": self.graph.vertices[: self._used_pins].copy(),
+            "pins": self._pins[: self._used_pins].copy(),
             "rank": int(self.rank),
         }
 
@@ -93,5 +134,5 @@ class HyperedgeStore(EdgeStore):
         ascends[offsets[1:-1] - 1] = True
         saved.check(ascends.all(), "pins", "are out of order")
         self.table.restore(saved.array("ids", np.int64, len(tags)), tags)
-        self._offsets, self.graph = offsets, Incidence(offsets, pins.copy())
-        self._live_pins, self._used_pins = int(sizes[tags != DEAD].sum()), len(pins)
+        self._offsets, self._pins = offsets, pins.copy()
+        self._live_pins = int(sizes[tags != DEAD].sum())

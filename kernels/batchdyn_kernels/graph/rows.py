@@ -57,6 +57,18 @@ def _sort(row: Int64Array) -> None:
         row[j] = value
 
 
+@inline
+def make_set(row: Int64Array) -> int:
+    """Put the distinct values at the front, in order, and count them."""
+    _sort(row)
+    size = 0
+    for j in range(len(row)):
+        if j == 0 or row[j] != row[size - 1]:
+            row[size] = row[j]
+            size += 1
+    return size
+
+
 @parallel
 def _sort_rows(
     block: Block, offsets: Int64Array, values: Int64Array, out: Int64Array, sizes: Int64Array
@@ -65,15 +77,8 @@ def _sort_rows(
     for i in range(offsets[block.start], offsets[block.stop]):
         out[i] = values[i]
     for i in range(block.start, block.stop):
-        row = out[offsets[i] : offsets[i + 1]]
-        _sort(row)
-        size = 0
-        for j in range(len(row)):
-            if j == 0 or row[j] != row[size - 1]:
-                row[size] = row[j]
-                size += 1
-        sizes[i] = size
-        total += size
+        sizes[i] = make_set(out[offsets[i] : offsets[i + 1]])
+        total += sizes[i]
     return total
 
 

@@ -17,6 +17,8 @@ from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
 
 HEADER = np.dtype([("start", np.int64), ("length", np.int32), ("capacity", np.int32)], align=True)
+# How much of an arena is taken, and the room that a kernel has last found lacking.
+ARENA = np.dtype([("used", np.int64), ("wanted", np.int64)])
 NO_LIST = -1
 
 _FIRST_CAPACITY = 4
@@ -82,6 +84,28 @@ def capacity_for(length: int) -> int:
 @inline
 def bucket_of_list(list_id: int, buckets: int) -> int:
     return ((list_id >> _RUN_BITS) * _GOLDEN_RATIO & _VALUE_BITS) * buckets >> 32
+
+
+@inline
+def has_room_to_append(lists: Lists, arena: Array, entries: int, lengths: int) -> bool:
+    """For so many calls of `append_one`, on lists with at most these lengths in all."""
+    # A list's new blocks double, up to less than twice its final length.
+    room = 4 * min(lengths, arena[0].used) + (_FIRST_CAPACITY + _SECOND_CAPACITY) * entries
+    fits = arena[0].used + room <= len(lists.arena)
+    arena[0].wanted = 0 if fits else room
+    return fits
+
+
+@inline
+def append_one(lists: Lists, arena: Array, list_id: int, value: int) -> None:
+    header, used = lists.headers[list_id], arena[0].used
+    if header.length == header.capacity:
+        for position in range(header.length):
+            lists.arena[used + position] = lists.arena[header.start + position]
+        header.start, header.capacity = used, capacity_for(header.length + 1)
+        arena[0].used += header.capacity
+    lists.arena[header.start + header.length] = value
+    header.length += 1
 
 
 @inline

@@ -3,22 +3,25 @@
 import numpy as np
 
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import EdgeStore, GrowingLists, KeyTable
-from batchdyn_kernels.arrays import Int64Array
+from batchdyn._core.store import EdgeStore, GrowingLists, KeyTable, tallied
+from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.matching.leveled import cross_lists
+from batchdyn_kernels.matching.leveled.small_batch import Listing
 from batchdyn_kernels.matching.leveled.state import LEVEL_ZERO, SAMPLED, TAG_BITS, TAG_MASK
 
 
 class EdgeLists:
     """A list is known by its `list_key`. Those of level 0 come first, one for each vertex."""
 
-    def __init__(self, store: EdgeStore) -> None:
-        self._store = store
+    entries = tallied("entries")  # all that were ever appended
+    _first_upper = tallied("first_upper")
+
+    def __init__(self, store: EdgeStore, tally: Array) -> None:
+        self._store, self.tally = store, tally
         self._team = team = store.team
         self.lists = GrowingLists(team)
         self._upper = KeyTable(team)
-        self._first_upper = 0
-        self.entries = 0  # all that were ever appended
+        self._first_upper = self.entries = 0
 
     def fit_vertices(self, capacity: int) -> None:
         self.lists.add_lists(self._first_upper, capacity - self._first_upper)
@@ -36,10 +39,19 @@ class EdgeLists:
         if len(keys):
             self.append_upper(keys, upper)
 
-    def _fit_upper(self) -> None:
-        if self._first_upper + self._upper.used > len(self.lists):
-            missing = self._first_upper + 2 * self._upper.used - len(self.lists)
-            self.lists.add_lists(len(self.lists), missing)
+    def _fit_upper(self, extra: int = 0) -> None:
+        needed = self._upper.used + extra
+        if self._first_upper + needed > len(self.lists):
+            self.lists.add_lists(len(self.lists), self._first_upper + 2 * needed - len(self.lists))
+
+    def reserve_upper(self, keys: int) -> None:
+        self._upper.reserve(keys)
+        self._fit_upper(keys)
+
+    def for_small_batches(self) -> Listing:
+        upper, lists = self._upper, self.lists
+        self.tally["upper_room"] = min(upper.capacity, len(lists) - self._first_upper)
+        return Listing(lists.arrays, lists.tally, upper.arrays, upper.counters)
 
     def append_upper(self, keys: Int64Array, edges: Int64Array) -> None:
         slots = self._upper.intern(keys)

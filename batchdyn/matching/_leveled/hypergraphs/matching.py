@@ -1,5 +1,6 @@
 """The leveled algorithm on a hypergraph, as the loop sees it."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, Self
 
@@ -9,22 +10,28 @@ from batchdyn._core import Seeds
 from batchdyn._core.input import Batch
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.solver import Rebuild
-from batchdyn._core.store import HyperedgeStore, Renumbering
+from batchdyn._core.store import HyperedgeStore, Renumbering, tallied
 from batchdyn.matching._algorithm import Log
 from batchdyn.matching._by_slots import BySlots
 from batchdyn.matching._leveled import algorithm
 from batchdyn.matching._leveled.algorithm import HEAVY_FACTOR
 from batchdyn.matching._leveled.hypergraphs.invariants import check_invariants
+from batchdyn.matching._leveled.hypergraphs.small_batches import SmallBatchPath
 from batchdyn.matching._leveled.hypergraphs.structure import HypergraphStructure
-from batchdyn_kernels.arrays import Int8Array, Int32Array, Int64Array
+from batchdyn_kernels.arrays import Array, Int8Array, Int32Array, Int64Array
+from batchdyn_kernels.matching.leveled.small_batch import UPDATE_COUNTS
 from batchdyn_kernels.matching.leveled.state import MATCHED
 
 
 class HypergraphLeveled(BySlots):
+    size = tallied("size")
+
     def __init__(
         self, store: HyperedgeStore, seeds: Seeds, heavy_factor: int = HEAVY_FACTOR
     ) -> None:
         self._structure = HypergraphStructure(store, seeds, heavy_factor)
+        self.tally = self._structure.tally
+        self.small_batches = self._small = SmallBatchPath(self._structure)
 
     def begin(self, batch: Batch) -> None:
         super().begin(batch)
@@ -40,6 +47,14 @@ class HypergraphLeveled(BySlots):
         algorithm.insert(self._structure, edges)
         if self._deletes:  # then so will the next batch, most likely
             self._structure.list_deferred()
+
+    def commit(self) -> None:
+        super().commit()
+        self._small.put_off_tidying()
+
+    @property
+    def structure(self) -> HypergraphStructure:
+        return self._structure
 
     @property
     def store(self) -> HyperedgeStore:
@@ -63,6 +78,9 @@ class HypergraphLeveled(BySlots):
         matched = np.flatnonzero(table.arrays.tags[: table.used] >= MATCHED)
         return np.append(matched, deleted[tags >= MATCHED]), self._structure.take_log()
 
+    def salvage(self, make: Callable[[Any], Any]) -> Rebuild:
+        return super().salvage(partial(_counting_on, make, self.tally))
+
     @property
     def is_wasteful(self) -> bool:
         return self._structure.is_wasteful
@@ -75,7 +93,9 @@ class HypergraphLeveled(BySlots):
         return self
 
     def stats(self) -> dict[str, Any]:
-        return {**vars(self._structure.counts), "levels": self._structure.count_levels()}
+        stats = {**vars(self._structure.counts), "levels": self._structure.count_levels()}
+        small = self._structure.counts_of_small_batches()
+        return stats | {name: stats.get(name, 0) + count for name, count in small.items()}
 
     def snapshot(self) -> Snapshot:
         return self._structure.snapshot()
@@ -90,3 +110,11 @@ class HypergraphLeveled(BySlots):
     def verify(self) -> None:
         super().verify()
         check_invariants(self._structure)
+
+
+def _counting_on(make: Callable[[Any], Any], tally: Array, store: HyperedgeStore) -> Any:
+    """The counts of updates outlast a failed batch. An algorithm's own do not."""
+    matching = make(store)
+    for name in UPDATE_COUNTS:
+        matching.tally[name] = tally[name]
+    return matching

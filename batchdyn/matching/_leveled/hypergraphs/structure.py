@@ -4,7 +4,15 @@ import numpy as np
 
 from batchdyn._core import Seeds, require
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import HyperedgeStore, KeyTable, Renumbering, chunks, grown, key_table
+from batchdyn._core.store import (
+    HyperedgeStore,
+    KeyTable,
+    Renumbering,
+    chunks,
+    grown,
+    key_table,
+    tallied,
+)
 from batchdyn.matching._leveled.hypergraphs.edge_lists import EdgeLists
 from batchdyn.matching._leveled.structure import NO_MATCHES, Structure, count_levels
 from batchdyn_kernels.arrays import BoolArray, Int8Array, Int64Array
@@ -14,6 +22,7 @@ from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.matching.leveled import cross_lists
 from batchdyn_kernels.matching.leveled import matches as matching
 from batchdyn_kernels.matching.leveled.level_zero import remove_level_zero_matches
+from batchdyn_kernels.matching.leveled.small_batch import COUNTS, TALLY
 from batchdyn_kernels.matching.leveled.state import (
     LEVEL_ZERO,
     MATCHED,
@@ -38,14 +47,19 @@ _STEPS_PER_LIST = 8
 
 
 class HypergraphStructure(Structure):
+    listed = tallied("listed")  # the cross edges in later slots are in no list yet
+    until_tidying = tallied("until_tidying")  # in pins of small batches
+
     def __init__(self, store: HyperedgeStore, seeds: Seeds, heavy_factor: int) -> None:
         super().__init__(store, seeds, heavy_factor)
+        self.tally = np.zeros(1, TALLY)
+        self.tally["seed"], self.tally["heavy_factor"] = Seeds(seeds.seed).draw(), self.heavy_factor
         self._start_on(store)
 
     def _start_on(self, store: HyperedgeStore) -> None:
         self.store = store
-        self.lists = EdgeLists(store)
-        self.listed = 0  # the cross edges in later slots are in no list yet
+        self.lists = EdgeLists(store, self.tally)
+        self.listed = 0
         self.state = State(store.table.arrays.tags, np.empty(0, np.int32), np.empty(0, np.int8))
         self._claims = self._claims[:0].copy()
         self.fit_store()
@@ -245,9 +259,14 @@ class HypergraphStructure(Structure):
             matches, _ = matching.matches_among(edges, self.state.tags[chunk], threads)
             matching.make_matches(self.store.graph, self.state, matches, threads)
 
+    def counts_of_small_batches(self) -> dict[str, int]:
+        return {name: self.tally[name].item() for name in COUNTS}
+
     def snapshot(self) -> Snapshot:
         """The store's tags tell the matching and the levels."""
-        return super().snapshot() | {"lists": self.lists.snapshot(), "listed": self.listed}
+        small = self.counts_of_small_batches() | {"until_check": max(self.until_tidying, 0)}
+        lists = {"lists": self.lists.snapshot(), "listed": self.listed}
+        return super().snapshot() | lists | {"small_batches": small}
 
     def restore(self, saved: SnapshotReader) -> None:
         self.fit_store()
@@ -256,4 +275,9 @@ class HypergraphStructure(Structure):
         self._match_as_tagged()
         self.lists.restore(saved.part("lists"))
         self.listed = saved.integer("listed", most=len(tags))
+        if "small_batches" in saved:
+            small = saved.part("small_batches")
+            self.until_tidying = small.integer("until_check")
+            for name in COUNTS:
+                self.tally[name] = small.integer(name)
         super().restore(saved)

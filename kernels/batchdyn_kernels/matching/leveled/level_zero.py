@@ -46,7 +46,7 @@ def _prefetch_lists(graph: Incidence, lists: Lists, edges: Int64Array, i: int) -
 
 
 @inline
-def _sweep(lists: Lists, tags: Int8Array, vertex: int) -> int:
+def sweep(lists: Lists, tags: Int8Array, vertex: int) -> int:
     """Drop the stale entries of a vertex's list, and count the others."""
     header = lists.headers[vertex]
     entries = lists.arena[header.start : header.start + header.length]
@@ -69,7 +69,7 @@ def _count_owned(graph: Incidence, state: State, lists: Lists, match: int, heavy
             listed += lists.headers[vertex].length
             if listed >= _STALE_ALLOWANCE * heavy:
                 return listed
-            owned += _sweep(lists, state.tags, vertex)
+            owned += sweep(lists, state.tags, vertex)
     return owned
 
 
