@@ -1,27 +1,27 @@
 """The ways to keep a cover."""
 
 from abc import abstractmethod
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from batchdyn._core import MOST_EFFORT, Seeds, integer
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
-from batchdyn._core.solver import AlgorithmSpec
-from batchdyn._core.store import HyperedgeStore
+from batchdyn._core.solver import AlgorithmSpec, Rebuild
+from batchdyn._core.store import HyperedgeStore, Renumbering, tallied
 from batchdyn.cover._checks import check_counts
 from batchdyn.cover._costs import Costs
 from batchdyn.cover._cover import Cover, Difference, net
 from batchdyn.cover._instance import Schedule, Step
+from batchdyn.cover._small_batches import CoverPath
 from batchdyn.cover._state import State
 from batchdyn_kernels.arrays import BoolArray, Int64Array
+from batchdyn_kernels.cover.tally import SAVED_CREDIT
 from batchdyn_kernels.graph.incidence import list_pins
 from batchdyn_kernels.matching.claims import FREE
 
 # List entries that the search may read for each pin of an update.
 EFFORT = 3
-# Small batches save their credit up to this, since a swap cannot be tried in parts.
-_SAVED_CREDIT = 1 << 14
 # A rebuild that wins less than this doubles the wait for the next, up to a limit.
 _WORTHWHILE, _MOST_PATIENCE = 0.98, 4
 
@@ -112,19 +112,35 @@ class Recompute(MinimalCover):
 class Maintained(MinimalCover):
     """Greedy repairs, a local search that the updates pay for, and now and then a rebuild."""
 
+    _effort, _credit = tallied("effort"), tallied("credit")
+
     def __init__(
         self, store: HyperedgeStore, seeds: Seeds, costs: Costs | None, effort: int = EFFORT
     ) -> None:
         super().__init__(store, seeds, costs)
         self._effort = integer(effort, "effort", 0, MOST_EFFORT)
-        self._credit = 0
         self._schedule = Schedule(self._instance)
+        self._start_small_batches()
+
+    def _start_small_batches(self) -> None:
+        parts = self._instance, self._state, self.bound, self._total, self._schedule
+        self.small_batches = CoverPath(*parts)
+
+    def salvage(self, make: Any) -> Rebuild:
+        self.small_batches = None  # which holds on to the matching's memory
+        return super().salvage(make)
+
+    def _move(self, chosen: Int64Array, rebuild: Rebuild, renumbering: Renumbering) -> Self:
+        self.small_batches = None  # or it would keep the old arrays alive
+        super()._move(chosen, rebuild, renumbering)
+        self._start_small_batches()
+        return self
 
     def _repair(self, step: Step, mean_cost: float) -> None:
         state, table = self._state, self.store.table
         # Lists still hold deleted elements, which must not eat the credit.
         pins = int(step.pins * min(table.used / max(table.live, 1), 2))
-        self._credit = min(self._credit, _SAVED_CREDIT) + self._effort * pins
+        self._credit = min(self._credit, SAVED_CREDIT) + self._effort * pins
         uncovered = state.note_insertions(step.inserted)
         self._credit -= state.repair(uncovered, mean_cost, self._credit)
         if len(uncovered) == table.live:

@@ -59,8 +59,8 @@ class Costs:
 
     def __init__(self, team: Team, labels: Labels) -> None:
         self._team, self._labels = team, labels
-        self._index = VertexIndex(team)
-        self._values = np.full(1, np.nan)  # by number in the index. The last serves `ABSENT`.
+        self.index = VertexIndex(team)
+        self.values = np.full(1, np.nan)  # by number in the index. The last serves `ABSENT`.
         self._count = 0
         self.least, self.greatest = math.inf, 0.0
         self.are_whole = True
@@ -68,7 +68,7 @@ class Costs:
     def of(self, codes: Int64Array) -> Float64Array:
         """NaN where a set has none."""
         # The index runs ahead of the values if there was no memory for them.
-        return self._values[np.minimum(self._index.find(codes), len(self._values) - 1)]
+        return self.values[np.minimum(self.index.find(codes), len(self.values) - 1)]
 
     def require(self, sets: Flat, codes: Int64Array) -> None:
         is_missing = np.isnan(self.of(codes))
@@ -89,18 +89,18 @@ class Costs:
     def _store(self, codes: Int64Array, values: Float64Array) -> None:
         are_whole = not (values % 1).any()
         self._count += len(codes)
-        numbers = self._index.add(codes, self._count)
-        if self._index.count >= len(self._values):
-            size = max(self._index.count + 1, 2 * len(self._values))
-            self._values = grown(self._values, size, self._team.size, math.nan)
-        self._values[numbers] = values
+        numbers = self.index.add(codes, self._count)
+        if self.index.count >= len(self.values):
+            size = max(self.index.count + 1, 2 * len(self.values))
+            self.values = grown(self.values, size, self._team.size, math.nan)
+        self.values[numbers] = values
         self.least = min(self.least, float(values.min(initial=math.inf)))
         self.greatest = max(self.greatest, float(values.max(initial=0)))
         self.are_whole &= are_whole
 
     def snapshot(self) -> Snapshot:
-        numbers = np.flatnonzero(~np.isnan(self._values))
-        return {"sets": self._index.decode(numbers), "values": self._values[numbers]}
+        numbers = np.flatnonzero(~np.isnan(self.values))
+        return {"sets": self.index.decode(numbers), "values": self.values[numbers]}
 
     def restore(self, saved: SnapshotReader) -> None:
         sets = saved.array("sets", np.int64)

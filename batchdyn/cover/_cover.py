@@ -13,7 +13,7 @@ from batchdyn._core import Changes, Seeds
 from batchdyn._core.input import Batch, Input
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import Algorithm, Rebuild
-from batchdyn._core.store import HyperedgeStore, Renumbering
+from batchdyn._core.store import HyperedgeStore, Renumbering, tallied
 from batchdyn.cover._bound import LowerBound
 from batchdyn.cover._checks import check_bound, check_cover
 from batchdyn.cover._costs import Costs
@@ -39,12 +39,13 @@ def net(*differences: Difference, threads: int) -> Difference:
 
 class Cover(Algorithm):
     SECTION = None
+    size, _sets_added, _sets_removed = map(tallied, ("size", "sets_added", "sets_removed"))
 
     def __init__(self, store: HyperedgeStore, seeds: Seeds, costs: Costs | None) -> None:
         self._instance, self._seeds = Instance(store, seeds, costs), seeds
-        self.store, self._team = store, store.team
-        self.bound, self._total, self._gap = LowerBound(self._instance), Total(), GapWatch()
-        self.size = self._sets_added = self._sets_removed = 0
+        self.store, self._team, self.tally = store, store.team, self._instance.tally
+        self.bound, self._total = LowerBound(self._instance), Total()
+        self._gap = GapWatch(self.tally)
 
     @abstractmethod
     def are_chosen(self, sets: Int64Array | slice) -> BoolArray: ...
@@ -118,7 +119,8 @@ class Cover(Algorithm):
         return difference
 
     def _count_anew(self) -> None:
-        self.size, self._total = 0, Total()
+        self.size = 0
+        self._total.clear()
         self._count((self.chosen_sets(), NO_INTEGERS))
 
     def _work(self) -> int:

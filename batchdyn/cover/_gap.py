@@ -4,15 +4,18 @@ import math
 import sys
 
 from batchdyn._core.saving import Snapshot, SnapshotReader
-
-# Well above how far the ratio drifts between two scheduled passes.
-_JUMP = 1.5
+from batchdyn._core.store import tallied
+from batchdyn_kernels.arrays import Array
+from batchdyn_kernels.cover.tally import JUMP
 
 
 class GapWatch:
     """Grants a pass over everything ahead of schedule, and then waits until work has matched it."""
 
-    def __init__(self) -> None:
+    _least_ratio, _next_grant = tallied("least_ratio"), tallied("next_grant")
+
+    def __init__(self, tally: Array) -> None:
+        self.tally = tally
         self._least_ratio = math.inf
         self._next_grant = 0
 
@@ -22,7 +25,7 @@ class GapWatch:
 
     def has_jumped(self, cost: float, bound: float) -> bool:
         self._least_ratio = min(self._least_ratio, self._ratio(cost, bound))
-        return self._ratio(cost, bound) > _JUMP * self._least_ratio
+        return self._ratio(cost, bound) > JUMP * self._least_ratio
 
     def is_granted(self, work: int) -> bool:
         return work >= self._next_grant

@@ -8,10 +8,11 @@ import numpy as np
 from batchdyn._core import Seeds
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import Rebuild
-from batchdyn._core.store import HyperedgeStore, grown
+from batchdyn._core.store import HyperedgeStore, grown, tallied
 from batchdyn.cover._costs import Costs
 from batchdyn.matching._leveled.hypergraphs.matching import HypergraphLeveled
 from batchdyn_kernels.arrays import NO_INTEGERS, Float64Array, Int64Array
+from batchdyn_kernels.cover.tally import SCHEDULE, SETS_PER_PIN, TALLY
 from batchdyn_kernels.graph.incidence import count_pins
 
 
@@ -28,8 +29,12 @@ class Step(NamedTuple):
 class Instance:
     """An element is the hyperedge of its sets, so a set is a vertex of the store."""
 
+    num_sets, matched_sets = tallied("sets"), tallied("matched_sets")
+    updated_pins = tallied("updated_pins")
+
     def __init__(self, store: HyperedgeStore, seeds: Seeds, given: Costs | None) -> None:
-        self.team, self.given, self.updated_pins = store.team, given, 0
+        self.team, self.given = store.team, given
+        self.tally = np.zeros(1, TALLY)  # which all parts of the cover share
         self._new_matching = partial(HypergraphLeveled, seeds=seeds)
         self.adopt(self._new_matching(store))
 
@@ -39,13 +44,13 @@ class Instance:
         self.store: HyperedgeStore = matching.store
         self.costs: Float64Array = np.empty(0)  # by set, with room for more
         self.num_sets, self.matched_sets = 0, len(matching.matched_vertices())
-        self._fit_sets()
+        self.fit_sets()
 
     @property
     def matches(self) -> int:
         return self.matching.size
 
-    def _fit_sets(self) -> None:
+    def fit_sets(self) -> None:
         known, count = self.num_sets, self.store.vertices.count
         if count > len(self.costs):
             self.costs = grown(self.costs, max(count * 9 // 8, 2 * known), self.team.size)
@@ -74,8 +79,8 @@ class Instance:
 
     @property
     def extent(self) -> int:
-        """About the work of a pass over everything. Passing a set is far quicker than a pin."""
-        return self.store.pins + self.num_sets // 8
+        """About the work of a pass over everything."""
+        return self.store.pins + self.num_sets // SETS_PER_PIN
 
     @property
     def promised_size(self) -> int:
@@ -87,7 +92,7 @@ class Instance:
 
     def finish(self, deleted: Int64Array, inserted: Int64Array) -> Step:
         """The matching has been told of these."""
-        self._fit_sets()
+        self.fit_sets()
         self.matching.finish()
         made, lost = (np.concatenate([NO_INTEGERS, *log]) for log in self.matching.log or ())
 
@@ -116,7 +121,7 @@ class Instance:
         self.matching.restore(saved.part("matching"))
         count = store.vertices.count
         self.costs = np.zeros(saved.integer("set_capacity", count, 2 * count))
-        self._fit_sets()
+        self.fit_sets()
         self.matched_sets = len(self.matching.matched_vertices())
         self.updated_pins = saved.integer("updated_pins")
         if self.given is not None:
@@ -128,9 +133,10 @@ class Schedule:
     """Tells when the updates since the last pass over everything have paid for another."""
 
     _COUNTERS: ClassVar = {"patience": "patience", "churn": "_churn", "extent": "_extent"}
+    patience, _churn, _extent = tallied("patience"), tallied("churn"), tallied("extent")
 
     def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+        self._instance, self.tally = instance, np.zeros(1, SCHEDULE)
         self.restart()
 
     def restart(self, patience: int = 1) -> None:

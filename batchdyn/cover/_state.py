@@ -3,7 +3,7 @@
 import numpy as np
 
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
-from batchdyn._core.store import GENEROUS_GROWTH, GrowingLists, grown
+from batchdyn._core.store import GENEROUS_GROWTH, GrowingLists, grown, tallied
 from batchdyn.cover._instance import Instance, Step
 from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int64Array
 from batchdyn_kernels.cover import elements
@@ -16,45 +16,54 @@ _COUNTERS = {"work": "work", "swaps": "swaps"}
 
 
 class State:
+    work, swaps, _elements = tallied("work"), tallied("swaps"), tallied("cover_elements")
+
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._team = instance, instance.team
-        self.work = self.swaps = 0
+        self._instance, self._team, self.tally = instance, instance.team, instance.tally
         self.taken: list[Int64Array] = []  # the sets that `take_changes` has told of in this batch
         self.clear()
 
     def clear(self) -> None:
-        self._members = GrowingLists(self._team)
+        self.members = GrowingLists(self._team)
         self._elements = 0
-        self._reported = np.zeros(0, np.bool_)
-        self._offers = Offers(np.zeros(0, np.int32), np.zeros(0))
+        self.reported = np.zeros(0, np.bool_)
+        self.offers = Offers(np.zeros(0, np.int32), np.zeros(0))
         by_set = np.zeros(0), np.zeros(0, np.bool_), np.zeros(0, np.int32)
         worklists = (new_worklist(0) for _ in range(3))
-        self.cover = Cover(self._members.arrays, *by_set, np.zeros(0, HOLDERS), *worklists)
+        self.cover = Cover(self.members.arrays, *by_set, np.zeros(0, HOLDERS), *worklists)
 
     def _fit_sets(self) -> None:
         """Between batches the offers and the worklists hold nothing that must be kept."""
         cover, costs, threads = self.cover, self._instance.costs, self._team.size
         size = len(costs)
-        self._members.add_lists(len(self._members), size - len(self._members))
-        self._reported = grown(self._reported, size, threads)
-        self._offers = Offers(np.zeros(size, np.int32), np.zeros(size))
+        self.members.add_lists(len(self.members), size - len(self.members))
+        self.reported = grown(self.reported, size, threads)
+        self.offers = Offers(np.zeros(size, np.int32), np.zeros(size))
         by_set = costs, grown(cover.chosen, size, threads), grown(cover.owned, size, threads)
         worklists = (new_worklist(size) for _ in range(3))
-        self.cover = Cover(self._members.arrays, *by_set, cover.holders, *worklists)
+        self.cover = Cover(self.members.arrays, *by_set, cover.holders, *worklists)
 
-    def list_members(self, new: Int64Array) -> None:
-        """Follow the instance's growth. A batch starts with this."""
+    def fit(self, extra: int = 0) -> None:
+        """Follow the instance's growth, and make room for so many more elements."""
         store, threads = self._instance.store, self._team.size
         if self.cover.costs is not self._instance.costs:
             self._fit_sets()
-        if store.table.used > len(self.cover.holders):
+        if store.table.used + extra > len(self.cover.holders):
             kept = self.cover.holders[: self._elements]
-            holders = grown(kept, GENEROUS_GROWTH * store.table.used, threads)
+            holders = grown(kept, GENEROUS_GROWTH * (store.table.used + extra), threads)
             self.cover = self.cover._replace(holders=holders)
         self._elements = store.table.used
-        self._members.append_edges(store.graph, new)
-        if self.cover.members is not self._members.arrays:
-            self.cover = self.cover._replace(members=self._members.arrays)
+
+    def list_members(self, new: Int64Array) -> None:
+        """A batch starts with this."""
+        self.fit()
+        self.members.append_edges(self._instance.store.graph, new)
+        self.follow_members()
+
+    def follow_members(self) -> None:
+        """Their arena may have grown."""
+        if self.cover.members is not self.members.arrays:
+            self.cover = self.cover._replace(members=self.members.arrays)
 
     def note_deletions(self, step: Step) -> None:
         elements.note_deletions(self.cover, step.deleted)
@@ -71,7 +80,7 @@ class State:
         graph, spent = self._instance.store.graph, 0
         if len(uncovered):
             work, spent = cover_greedily(
-                graph, self.cover, self._offers, uncovered, mean_cost, credit, self._team.size
+                graph, self.cover, self.offers, uncovered, mean_cost, credit, self._team.size
             )
             self.work += work
         self.work += prune(self.cover)
@@ -91,19 +100,19 @@ class State:
         self.repair(self.note_insertions(self._instance.store.table.live_slots()))
 
     def take_changes(self) -> tuple[Int64Array, Int64Array]:
-        changed, came = take_changes(self.cover, self._reported)
+        changed, came = take_changes(self.cover, self.reported)
         self.taken.append(changed)
         return changed[:came], changed[came:]
 
     def chosen_before_batch(self) -> Int64Array:
-        chosen = self._reported.copy()
+        chosen = self.reported.copy()
         for changed in self.taken:
             chosen[changed] ^= True
         return np.flatnonzero(chosen)
 
     def _entries(self, clear: bool) -> tuple[Int64Array, BoolArray]:
         """Of all lists, as `entry_for(set, element)`, and whether each element is deleted."""
-        listed, sets = self._members.gather(np.arange(self._instance.num_sets), clear)
+        listed, sets = self.members.gather(np.arange(self._instance.num_sets), clear)
         return sets << 32 | listed, self.cover.holders["count"][listed] == DELETED
 
     def _keep_deleted_entries(self, saved: SnapshotReader) -> None:
@@ -113,8 +122,8 @@ class State:
         is_kept = ~is_deleted
         is_kept[is_deleted] = is_saved = np.isin(entries[is_deleted], kept)
         saved.check(is_saved.sum() == len(kept), "deleted_entries", "are not of deleted elements")
-        self._members.append(entries[is_kept])
-        self.cover = self.cover._replace(members=self._members.arrays)
+        self.members.append(entries[is_kept])
+        self.follow_members()
 
     def snapshot(self) -> Snapshot:
         weak = self.cover.weak.items
@@ -131,7 +140,7 @@ class State:
         table, sets = self._instance.store.table, self._instance.num_sets
         self.list_members(np.arange(table.used))
         cover, chosen, weak = self.cover, saved.indices("chosen", sets), saved.indices("weak", sets)
-        cover.chosen[chosen] = self._reported[chosen] = True
+        cover.chosen[chosen] = self.reported[chosen] = True
         cover.holders["count"][: table.used] = DELETED
         self.note_insertions(table.live_slots())
         if "deleted_entries" in saved:

@@ -2,21 +2,30 @@
 
 import math
 
+import numpy as np
+
 from batchdyn_kernels.arrays import Float64Array
+from batchdyn_kernels.cover.total import MOST_PARTS
 
 
 class Total:
     def __init__(self) -> None:
-        self._parts: list[float] = []  # largest first; their exact sum is the total
+        self.parts = np.zeros(1 + MOST_PARTS)  # as `add_exactly` keeps them
+
+    def _terms(self) -> list[float]:
+        return self.parts[1 : 1 + int(self.parts[0])].tolist()
 
     @property
     def value(self) -> float:
         """Correctly rounded."""
-        return self._parts[0] if self._parts else 0.0
+        return math.fsum(self._terms())
+
+    def clear(self) -> None:
+        self.parts[0] = 0
 
     def change(self, added: Float64Array, removed: Float64Array) -> None:
-        terms = self._parts + added.tolist() + (-removed).tolist()
-        self._parts = []
+        terms, parts = self._terms() + added.tolist() + (-removed).tolist(), []
         while part := math.fsum(terms):
-            self._parts.append(part)
+            parts.append(part)
             terms.append(-part)
+        self.parts[: 1 + len(parts)] = len(parts), *reversed(parts)

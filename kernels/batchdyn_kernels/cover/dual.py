@@ -34,8 +34,8 @@ def _add_to_sets(graph: Incidence, by_set: Float64Array, element: int, amount: f
             by_set[graph.vertices[pin]] += amount
 
 
-@kernel
-def settle_batch(graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array) -> float:
+@inline
+def settle(graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array) -> float:
     """Refund the elements that are gone, and charge the new all that their sets allow.
 
     Return at most the change in the sum of the payments.
@@ -53,6 +53,11 @@ def settle_batch(graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array
         charged += amount
     rounding = (len(gone) + len(new) + 1) * 2.0**-52
     return charged * (1 - rounding) - refunded * (1 + rounding)
+
+
+@kernel
+def settle_batch(graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array) -> float:
+    return settle(graph, dual, gone, new)
 
 
 @subroutine

@@ -7,19 +7,36 @@ from batchdyn_kernels.cover.state import DELETED, Cover, disown
 from batchdyn_kernels.graph.incidence import Incidence, look_ahead, pins, plan_edges
 from batchdyn_kernels.primitives.worklist import enlist
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
-from batchdyn_kernels.runtime.jit import kernel
+from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel
+
+
+@inline
+def note_deletion(cover: Cover, element: int) -> None:
+    holders = cover.holders[element]
+    if holders.count == 1:
+        disown(cover, holders.xor)
+    holders.count = DELETED
+
+
+@inline
+def count_holders(graph: Incidence, cover: Cover, element: int) -> int:
+    """Fill in a new element's record, and return its count."""
+    count = xor = 0
+    for pin in pins(graph, element):
+        count += cover.chosen[graph.vertices[pin]]
+        xor ^= cover.chosen[graph.vertices[pin]] * graph.vertices[pin]
+    holders = cover.holders[element]
+    holders.count, holders.xor = count, xor
+    return count
 
 
 @kernel
 def note_deletions(cover: Cover, elements: Int64Array) -> None:
     for i in range(len(elements)):
         prefetch(cover.holders, elements[min(i + PREFETCH_DISTANCE, len(elements) - 1)])
-        holders = cover.holders[elements[i]]
-        if holders.count == 1:
-            disown(cover, holders.xor)
-        holders.count = DELETED
+        note_deletion(cover, elements[i])
 
 
 @parallel
@@ -27,13 +44,7 @@ def _count_holders(block: Block, graph: Incidence, cover: Cover, elements: Int64
     uncovered = 0
     for i in range(block.start, block.stop):
         look_ahead(graph, elements, i, cover.chosen)
-        count = xor = 0
-        for pin in pins(graph, elements[i]):
-            count += cover.chosen[graph.vertices[pin]]
-            xor ^= cover.chosen[graph.vertices[pin]] * graph.vertices[pin]
-        holders = cover.holders[elements[i]]
-        holders.count, holders.xor = count, xor
-        uncovered += count == 0
+        uncovered += count_holders(graph, cover, elements[i]) == 0
     return uncovered
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Float64Array, Int32Array, Int64Array, int64
-from batchdyn_kernels.cover.potential import find_reliefs, look_ahead_in_sets, places_read
+from batchdyn_kernels.cover.potential import find_reliefs, look_ahead_in_sets, places_read, relief
 from batchdyn_kernels.cover.state import Cover, choose, excess_length
 from batchdyn_kernels.graph.incidence import Incidence, look_ahead, pins
 from batchdyn_kernels.primitives.elementwise import differs
@@ -20,7 +20,7 @@ from batchdyn_kernels.primitives.lists import look_ahead_in_lists, values_of
 from batchdyn_kernels.primitives.pack import nonzero, pack
 from batchdyn_kernels.primitives.worklist import enlist
 from batchdyn_kernels.runtime.intrinsics import prefetch
-from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
+from batchdyn_kernels.runtime.jit import inline, kernel, step, subroutine
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
 
@@ -47,38 +47,52 @@ def _price(cover: Cover, offers: Offers, candidate: int) -> float:
     return cover.costs[candidate] / (offers.gains[candidate] + offers.bonuses[candidate])
 
 
+@inline
+def _add_gains(graph: Incidence, gains: Int32Array, uncovered: Int64Array, out: Int64Array) -> int:
+    """Write the sets that gain any, and count them. `out` needs a spare place."""
+    count = 0
+    for i in range(len(uncovered)):
+        look_ahead(graph, uncovered, i, gains)
+        for pin in pins(graph, uncovered[i]):
+            out[count] = candidate = graph.vertices[pin]
+            count += gains[candidate] == 0
+            gains[candidate] += 1
+    return count
+
+
 @subroutine
 def _count_gains(
     graph: Incidence, gains: Int32Array, uncovered: Int64Array, threads: int
 ) -> Int64Array:
     """Return the sets that gain any."""
-    total = count = 0
+    total = 0
     for element in uncovered:
         total += len(pins(graph, element))
     candidates = empty(min(total, len(gains)) + 1, np.int64)
-    for i in range(len(uncovered)):
-        look_ahead(graph, uncovered, i, gains)
-        for pin in pins(graph, uncovered[i]):
-            candidates[count] = candidate = graph.vertices[pin]
-            count += gains[candidate] == 0
-            gains[candidate] += 1
+    count = _add_gains(graph, gains, uncovered, candidates)
     if count * _DENSE > len(gains):
         return nonzero(differs(gains, int64(0), threads), threads)
     return candidates[:count]
+
+
+@inline
+def _handicap(cover: Cover, offers: Offers, candidates: Int64Array, excess: Int64Array) -> int:
+    """Return the reads that their reliefs would take."""
+    reads = 0
+    for i in range(len(candidates)):
+        reads += len(places_read(cover, candidates[i]))
+        excess[i] = excess_length(cover, candidates[i], offers.gains[candidates[i]])
+        if excess[i]:
+            offers.bonuses[candidates[i]] = -_HANDICAP * excess[i]
+    return reads
 
 
 @parallel
 def _set_handicaps(
     block: Block, cover: Cover, offers: Offers, candidates: Int64Array, excess: Int64Array
 ) -> int:
-    """Return the reads that their reliefs would take."""
-    reads = 0
-    for i in range(block.start, block.stop):
-        reads += len(places_read(cover, candidates[i]))
-        excess[i] = excess_length(cover, candidates[i], offers.gains[candidates[i]])
-        if excess[i]:
-            offers.bonuses[candidates[i]] = -_HANDICAP * excess[i]
-    return reads
+    start, stop = block.start, block.stop
+    return _handicap(cover, offers, candidates[start:stop], excess[start:stop])
 
 
 @subroutine
@@ -117,7 +131,7 @@ def _find_front(
         flags[i] = _price(cover, offers, sets[i]) <= limit
 
 
-@subroutine
+@step
 def _take(graph: Incidence, cover: Cover, offers: Offers, best: int) -> int:
     """Return the work."""
     arena, work = cover.members.arena, cover.members.headers[best].length
@@ -139,20 +153,10 @@ def _take(graph: Incidence, cover: Cover, offers: Offers, best: int) -> int:
     return work
 
 
-@subroutine
-def _run_phase(
-    graph: Incidence, cover: Cover, offers: Offers, front: Int64Array, limit: float
-) -> int:
-    """Take sets until no price is within the limit. Return the work."""
-    heap, work = Heap(np.empty(len(front)), np.empty(len(front), np.int64)), 0
-    count = 0
-    for candidate in front:
-        heap.keys[count], heap.items[count] = _price(cover, offers, candidate), candidate
-        count += heap.keys[count] < limit
-    for i in range(min(count, _WARM_SETS)):
-        look_ahead_in_sets(cover, heap.items[:count], i)
-    heap = Heap(heap.keys[:count], heap.items[:count])
-    size = heapify(heap)
+@inline
+def _take_cheapest(graph: Incidence, cover: Cover, offers: Offers, heap: Heap, limit: float) -> int:
+    """Of these sets with their prices, until none is below the limit. Return the work."""
+    size, work = heapify(heap), 0
     while size:
         best = heap.items[0]
         price = _price(cover, offers, best) if offers.gains[best] else limit
@@ -162,6 +166,35 @@ def _run_phase(
         if price < limit:
             work += _take(graph, cover, offers, best)
         size = drop_first(heap, size)
+    return work
+
+
+@inline
+def _clear_bonuses(
+    cover: Cover, offers: Offers, candidates: Int64Array, excess: Int64Array, reads: int
+) -> int:
+    """Return the credit that they have cost."""
+    spent = reads
+    for i in range(len(excess)):
+        if excess[i] and cover.chosen[candidates[i]] and offers.bonuses[candidates[i]] > 0:
+            spent += excess[i]
+        if reads or excess[i]:
+            offers.bonuses[candidates[i]] = 0
+    return spent
+
+
+@subroutine
+def _run_phase(
+    graph: Incidence, cover: Cover, offers: Offers, front: Int64Array, limit: float
+) -> int:
+    """Take sets until no price is within the limit. Return the work."""
+    heap, count = Heap(np.empty(len(front)), np.empty(len(front), np.int64)), 0
+    for candidate in front:
+        heap.keys[count], heap.items[count] = _price(cover, offers, candidate), candidate
+        count += heap.keys[count] < limit
+    for i in range(min(count, _WARM_SETS)):
+        look_ahead_in_sets(cover, heap.items[:count], i)
+    work = _take_cheapest(graph, cover, offers, Heap(heap.keys[:count], heap.items[:count]), limit)
     # What is left ties at the limit and needs no heap. With unit costs, that is nearly all.
     for i in range(len(front)):
         look_ahead_in_lists(cover.members, front, i, int64(_SETS_AHEAD))
@@ -200,10 +233,34 @@ def cover_greedily(
         work += _run_phase(graph, cover, offers, pack(pending, flags, threads), limit)
         _find_useful(loop, offers, pending, flags)
         pending = pack(pending, flags, threads)
-    spent = reads
-    for i in range(len(excess)):
-        if excess[i] and cover.chosen[candidates[i]] and offers.bonuses[candidates[i]] > 0:
-            spent += excess[i]
-        if reads or excess[i]:
-            offers.bonuses[candidates[i]] = 0
-    return work + reads, spent
+    return work + reads, _clear_bonuses(cover, offers, candidates, excess, reads)
+
+
+@inline
+def cover_serially(
+    graph: Incidence,
+    cover: Cover,
+    offers: Offers,
+    uncovered: Int64Array,
+    scratch: tuple[Heap, Int64Array, Int64Array],
+    mean_cost: float,
+    credit: int,
+    leeway: float,
+) -> tuple[int, int]:
+    """`cover_greedily` in a single phase. The scratch has room for the candidates and one more.
+
+    With no relief it spends at most the cost of each element's cheapest set. Relief adds at most
+    the leeway.
+    """
+    heap, candidates, excess = scratch
+    count = _add_gains(graph, offers.gains, uncovered, candidates)
+    candidates, excess = candidates[:count], excess[: count * (mean_cost > 0)]
+    reads = _handicap(cover, offers, candidates[: len(excess)], excess)
+    reads *= reads <= credit
+    for i in range(count):
+        each = candidates[i]
+        if reads and excess[i] <= credit - reads and cover.costs[each] * len(uncovered) <= leeway:
+            offers.bonuses[each] += relief(cover, each) / mean_cost
+        heap.keys[i], heap.items[i] = _price(cover, offers, each), each
+    work = _take_cheapest(graph, cover, offers, Heap(heap.keys[:count], heap.items[:count]), np.inf)
+    return work + reads, _clear_bonuses(cover, offers, candidates, excess, reads)

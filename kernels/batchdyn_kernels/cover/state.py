@@ -11,8 +11,8 @@ import numpy as np
 from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int32Array, Int64Array
 from batchdyn_kernels.primitives.heap import Heap, drop_first, heapify
 from batchdyn_kernels.primitives.lists import Lists, values_of
-from batchdyn_kernels.primitives.worklist import Worklist, drain, enlist
-from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
+from batchdyn_kernels.primitives.worklist import Worklist, enlist, take_last
+from batchdyn_kernels.runtime.jit import inline, kernel, step
 
 # The chosen sets that hold an element: how many, and their xor, which names an only one.
 HOLDERS = np.dtype([("count", np.int32), ("xor", np.int32)], align=True)
@@ -49,7 +49,7 @@ def disown(cover: Cover, owner: int) -> None:
         enlist(cover.weak, owner)
 
 
-@subroutine
+@step
 def choose(cover: Cover, new: int) -> None:
     cover.chosen[new] = True
     enlist(cover.touched, new)
@@ -62,7 +62,7 @@ def choose(cover: Cover, new: int) -> None:
         holders.xor ^= new
 
 
-@subroutine
+@step
 def drop(cover: Cover, old: int) -> None:
     """Take a redundant set out of the cover, and the deleted elements out of its list.
 
@@ -83,13 +83,14 @@ def drop(cover: Cover, old: int) -> None:
     header.length = kept
 
 
-@kernel
-def prune(cover: Cover) -> int:
+@step
+def drop_redundant(cover: Cover, scratch: Heap) -> int:
     """Drop redundant sets, the dearest first, until there is none. Return the work."""
-    suspects = drain(cover.redundant)
-    heap, work = Heap(np.empty(len(suspects)), suspects), 0
-    for i in range(len(suspects)):
-        heap.keys[i] = -cover.costs[suspects[i]]
+    count, work = cover.redundant.items[0], 0
+    heap = Heap(scratch.keys[:count], scratch.items[:count])
+    for i in range(count):
+        heap.items[i] = take_last(cover.redundant)
+        heap.keys[i] = -cover.costs[heap.items[i]]
     size = heapify(heap)
     while size:
         suspect = heap.items[0]
@@ -101,14 +102,29 @@ def prune(cover: Cover) -> int:
 
 
 @kernel
-def take_changes(cover: Cover, reported: BoolArray) -> tuple[Int64Array, int]:
-    """The sets that came and then those that went since `reported`, and how many came."""
-    touched = drain(cover.touched)
-    changed, count, came = np.empty(len(touched), np.int64), 0, 0
+def prune(cover: Cover) -> int:
+    count = cover.redundant.items[0]
+    return drop_redundant(cover, Heap(np.empty(count), np.empty(count, np.int64)))
+
+
+@inline
+def write_changes(cover: Cover, reported: BoolArray, changed: Int64Array) -> tuple[int, int]:
+    """Write the sets that came, then those that went since `reported`. Return where they end."""
+    touched, count, came = cover.touched, 0, 0
     for is_chosen in (True, False):
         came = count
-        for each in touched:
+        for each in touched.items[1 : 1 + touched.items[0]]:
+            touched.is_listed[each] = False
             if cover.chosen[each] == is_chosen and reported[each] != is_chosen:
                 changed[count], reported[each] = each, is_chosen
                 count += 1
+    touched.items[0] = 0
+    return came, count
+
+
+@kernel
+def take_changes(cover: Cover, reported: BoolArray) -> tuple[Int64Array, int]:
+    """The sets that came and then those that went since `reported`, and how many came."""
+    changed = np.empty(cover.touched.items[0], np.int64)
+    came, count = write_changes(cover, reported, changed)
     return changed[:count], came

@@ -14,13 +14,15 @@ from batchdyn_kernels.cover.potential import (
     find_reliefs,
     look_ahead_in_sets,
     margin,
+    places_read,
     relief,
 )
-from batchdyn_kernels.cover.state import Cover, choose, drop, excess_length, prune
+from batchdyn_kernels.cover.state import Cover, choose, drop, drop_redundant, excess_length, prune
 from batchdyn_kernels.graph.incidence import Incidence, pins
 from batchdyn_kernels.primitives.hashing import below, mix
+from batchdyn_kernels.primitives.heap import Heap
 from batchdyn_kernels.primitives.lists import values_of
-from batchdyn_kernels.primitives.worklist import drain
+from batchdyn_kernels.primitives.worklist import drain, is_empty, take_last
 from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work
@@ -175,4 +177,36 @@ def swap_weak_sets(
         if start == len(waiting):
             waiting, start = drain(cover.weak), 0
     drain(cover.weak)
+    return work, swaps
+
+
+@inline
+def swap_serially(
+    graph: Incidence, cover: Cover, scratch: Heap, credit: int, salt: int, leeway: float
+) -> tuple[int, int]:
+    """`swap_weak_sets`, one set at a time. The cost rises by at most the leeway."""
+    work = swaps = 0
+    while not is_empty(cover.weak):
+        weak = take_last(cover.weak)
+        if work >= credit or not (
+            _is_weak(cover, weak) and _is_affordable(cover, weak, credit - work)
+        ):
+            continue
+        element, burden = _own_element_and_burden(cover, weak)
+        work += cover.members.headers[weak].length
+        best, most = weak, 0.0
+        dearest = min(_MOST_DEARER * cover.costs[weak], cover.costs[weak] + leeway)
+        for pin in _tried_pins(graph, element, salt + work):
+            candidate = int64(graph.vertices[pin])
+            if candidate != weak and cover.costs[candidate] <= dearest:
+                work += 1 + len(places_read(cover, candidate))
+                advantage = _advantage(cover, candidate, relief(cover, candidate), burden)
+                if advantage > most and _is_affordable(cover, candidate, credit - work):
+                    best, most = candidate, advantage
+        if most:
+            leeway -= max(cover.costs[best] - cover.costs[weak], 0.0)
+            choose(cover, best)
+            drop(cover, weak)
+            work += cover.members.headers[best].length + drop_redundant(cover, scratch)
+            swaps += 1
     return work, swaps

@@ -87,10 +87,9 @@ class SmallBatchPath:
     def _gather_arrays(self) -> Any:
         structure, most = self._structure, self.most_updates
         gone, new, offsets = (np.empty(size, np.int64) for size in (most, most, most + 1))
-        codes, made, changes = (
-            np.empty(n, np.int64) for n in (MOST_PINS, MOST_PINS, 2 * MOST_PINS)
-        )
-        scratch = Scratch(gone, np.empty(most, np.int8), new, Rows(offsets, codes), made)
+        codes, numbers, made = np.empty((3, MOST_PINS), np.int64)
+        scratch = Scratch(gone, np.empty(most, np.int8), new, Rows(offsets, codes), numbers, made)
+        changes = np.empty(most + MOST_PINS, np.int64)
         store = structure.store.for_small_batches(len(structure.state.match_of))
         listing = structure.lists.for_small_batches()
         return Arrays(structure.tally, store, structure.state, listing, scratch, changes)

@@ -74,6 +74,7 @@ class Scratch(NamedTuple):
     tags: Int8Array  # k: the tags that they had
     new: Int64Array  # k: the inserted slots
     rows: Rows  # k + 1 and p: their vertices' codes
+    numbers: Int64Array  # p: and their numbers before the batch, or `ABSENT`
     made: Int64Array  # p: the new matches
 
 
@@ -116,7 +117,7 @@ def _can_list(arrays: Arrays, count: int) -> bool:
     """Whether there is room for the new edges. The batch changes no level above 0."""
     tally, listing, (offsets, codes) = arrays.tally[0], arrays.listing, arrays.scratch.rows
     index, vertices = arrays.store.vertices, arrays.store.tally[0].vertices
-    numbers, lengths, upper_pins = arrays.scratch.made, 0, 0
+    numbers, lengths, upper_pins = arrays.scratch.numbers, 0, 0
     for i in range(count):
         level = int64(LEVEL_ZERO)
         for pin in range(offsets[i], offsets[i + 1]):
