@@ -3,6 +3,7 @@ import pytest
 
 import batchdyn as bd
 from batchdyn.cover._algorithms import ALGORITHMS
+from batchdyn.matching._leveled.hypergraphs import small_batches
 from oracles import CoverModel, greedy_cover, skewed
 
 
@@ -26,7 +27,8 @@ def test_recompute_is_the_static_greedy(seed):
         assert model.chosen == greedy_cover(list(model.rows.values()), costs)
 
 
-def test_the_raw_cover_is_the_sets_of_the_matched_elements():
+def test_the_raw_cover_is_the_sets_of_the_matched_elements(monkeypatch):
+    monkeypatch.setattr(small_batches, "MOST_UPDATES", 0)  # the raw cover has no such path
     rows = skewed(np.random.default_rng(0), 300, (500, 3))
     cover, matching = (
         bd.DynamicSetCover(None, 5, algorithm="matching"),

@@ -180,6 +180,41 @@ def test_a_set_of_a_cover_still_needs_a_cost(missing):
     cover.verify()
 
 
+def test_the_cost_stays_exact_among_costs_of_all_magnitudes(ordinary):
+    rng = np.random.default_rng(3)
+    costs = 10.0 ** rng.uniform(-40, 40, 200)
+    cover, present = bd.DynamicSetCover(np.append(costs, 1e42), seed=1), set()
+    cover.insert(-1 - np.arange(5000), [(200,)] * 5000)
+    for key in rng.integers(0, 200, 1000).tolist():
+        cover.delete([key]) if key in present else cover.insert([key], [(key,)])
+        present ^= {key}
+    assert len(ordinary) < 20
+    cover.delete(-1 - np.arange(5000))
+    assert cover.cost == math.fsum(costs[list(present)])
+
+
+def test_a_single_deletion_that_leaves_a_dear_set_behind_is_noticed_at_once():
+    cover = bd.DynamicSetCover(np.append(10**6, np.ones(1000)), seed=1, effort=0)
+    cover.insert([0], [(0,)])
+    cover.insert(np.arange(1, 1001), [(0, each) for each in range(1, 1001)])
+    for key in range(1001, 1005):
+        cover.insert([key], [(0, 1)])
+    assert cover.delete([0]).removed.tolist() == [0]
+    assert cover.cost == 1000
+
+
+@pytest.mark.parametrize("size", [30, 399, small_batches.MOST_PINS, small_batches.MOST_PINS + 1])
+@pytest.mark.parametrize("kind", ["matching", "cover"])
+def test_wide_edges_come_and_go(kind, size):
+    solver, rng = KINDS[kind](int), np.random.default_rng(size)
+    solver.insert(np.arange(9000), rng.integers(0, 9000, (9000, 3)))
+    for key in range(1, 12):
+        row = rng.permutation(9000 * (1 + key % 2))[:size].tolist()
+        solver.update([1 - key] * (key % 3), ([-key], [row]))
+        assert solver._rows([-key], "ids").tolist() == [sorted(row)]
+        solver.verify()
+
+
 @pytest.mark.parametrize("wide_edge_stays", [False, True])
 def test_a_wide_edge_elsewhere_does_not_keep_a_hub_from_settling(wide_edge_stays):
     def work(size):

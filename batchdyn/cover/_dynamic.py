@@ -143,8 +143,7 @@ class DynamicSetCover(DynamicHypergraph):
         slot, algorithm = self._slot(element, "element"), self._solver.algorithm
         if slot == ABSENT:
             return None
-        sets = algorithm.store.vertices_of(slot)
-        return self._label(sets.item(algorithm.are_chosen(sets).argmax()))
+        return self._label(next(filter(algorithm.are_chosen, algorithm.store.vertices_of(slot))))
 
     def covering_sets(self, elements: Any) -> Array:
         """`covering_set` for many elements, in an array that is masked at the absent ones."""

@@ -121,7 +121,8 @@ class HyperedgeInput(Input):
             return Rows(np.arange(0, rows.size + 1, rows.shape[1]), for_kernels(rows).ravel())
         if type(rows) not in _LISTS or len(rows) != count:
             return None
-        offsets, vertices = [0], []
+        offsets = [0]
+        vertices: list[Any] = []
         for row in rows:
             if type(row) not in _LISTS or len(vertices) + len(row) > _MOST_PLAIN_PINS:
                 return None

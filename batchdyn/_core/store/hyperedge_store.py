@@ -106,8 +106,8 @@ class HyperedgeStore(EdgeStore):
         graph = Incidence(self._offsets, self._pins)
         return Stored(tally, table.counters, table.arrays, by_code, graph)
 
-    def vertices_of(self, slot: int) -> Int32Array:
-        return self._pins[self._offsets.item(slot) : self._offsets.item(slot + 1)]
+    def vertices_of(self, slot: int) -> list[int]:
+        return self._pins[self._offsets.item(slot) : self._offsets.item(slot + 1)].tolist()
 
     def rows_of(self, slots: Int64Array) -> Rows:
         offsets, numbers = take_rows(self._offsets, self._pins, slots, self.team.size)

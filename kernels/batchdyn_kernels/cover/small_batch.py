@@ -39,7 +39,7 @@ _CAUTION = 1.01
 class Prices(NamedTuple):
     """The arrays of `Costs`."""
 
-    index: Table
+    table: Table
     values: Float64Array  # empty if all sets cost 1
 
 
@@ -64,7 +64,7 @@ def _cost_of(prices: Prices, count: int, code: int) -> float:
     """NaN for a set that has none."""
     if not len(prices.values):
         return 1.0
-    number = number_of(prices.index, count, code)
+    number = number_of(prices.table, count, code)
     return prices.values[number] if 0 <= number < len(prices.values) else np.nan
 
 
