@@ -6,21 +6,18 @@ import pytest
 import batchdyn as bd
 from batchdyn_kernels.graph.tally import TALLY
 from batchdyn_kernels.orientation import ceilings
+from benchmarks.temptations import (
+    clique,
+    coloring_beside_a_clique,
+    cover_with_a_huge_set,
+    hub_after_a_wide_edge,
+    matching_with_a_free_hub,
+    orientation_with_cliques,
+    random_graph,
+    spokes,
+)
 
 SMALL, LARGE = 20_000, 200_000
-
-
-def clique(first, size):
-    return first + np.column_stack(np.triu_indices(size, 1))
-
-
-def spokes(hub, leaves):
-    return np.column_stack([np.full(len(leaves), hub), leaves])
-
-
-def random_graph(first, edges):
-    """Its largest out-degree is 5 at best. The first hundred vertices are left out."""
-    return first + np.random.default_rng(first).integers(100, 100 + int(edges / 4.5), (edges, 2))
 
 
 def works(solver, batches, rounds):
@@ -33,37 +30,8 @@ def works(solver, batches, rounds):
     return np.diff(totals)
 
 
-def coloring_beside_a_clique(size, first):
-    coloring, count = bd.DynamicColoring(seed=1), int((2 * size) ** 0.5)
-    coloring.insert(clique(first, count))
-    star = spokes(first + count, first + count + np.arange(1, 65))
-    return coloring, [{"delete": star, "insert": star}]
-
-
-def matching_with_a_free_hub(size, first):
-    matching, leaves = bd.DynamicMatching("augmenting", seed=1), first + np.arange(1, size + 1)
-    matching.insert(np.column_stack([leaves, leaves + size]))
-    matching.insert(spokes(first, leaves))
-    return matching, [{"delete": [(first, first + 1)]}, {"insert": [(first, first + 1)]}]
-
-
-def cover_with_a_huge_set(size, first, **parameters):
-    """The huge set is `first`, and is not chosen."""
-    cover, others = bd.DynamicSetCover(seed=1, **parameters), first + np.arange(1, size + 1)
-    cover.insert(others, others[:, None])
-    cover.insert(others + size, spokes(first, others))
-    return cover, [{"insert": ([-1], [(first, first + size + 1)])}, {"delete": [-1]}]
-
-
 def cover_with_no_effort(size, first):
     return cover_with_a_huge_set(size, first, effort=0)
-
-
-def orientation_with_cliques(size, first, cliques=((0, 12),)):
-    """The cliques come one by one, and go in the reverse order."""
-    orientation, parts = bd.DynamicOrientation(seed=1), [clique(first + a, k) for a, k in cliques]
-    orientation.insert(random_graph(first, size))
-    return orientation, [{"insert": x} for x in parts] + [{"delete": x} for x in parts[::-1]]
 
 
 def orientation_with_ever_denser_cliques(size, first):
@@ -90,6 +58,7 @@ def orientation_with_a_lasting_clique(size, first):
     [
         coloring_beside_a_clique,
         matching_with_a_free_hub,
+        hub_after_a_wide_edge,
         cover_with_a_huge_set,
         cover_with_no_effort,
         orientation_with_cliques,

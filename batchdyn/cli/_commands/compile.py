@@ -50,6 +50,8 @@ def _dynamic(kind: Any, **arguments: Any) -> None:
         ]:
             insertions = (names[new], edges[new]) if has_ids else edges[new]
             solver.update(names[gone].repeat(2, axis=0), insertions)
+        if not has_ids:
+            solver.has_edge(0, 1)
         if isinstance(solver, bd.DynamicOrientation):
             solver.adjacent(0, 1)
         solver.save(file := io.BytesIO())
@@ -69,6 +71,8 @@ def _large() -> None:
         solver.insert(star)
         solver.insert([(1, 2)])
         solver.delete(star[::2])
+    matching = bd.DynamicMatching()
+    matching.delete(matching.insert(np.arange(_CROWD)[:, None] + np.arange(2)).added)
     for dtype in (np.int8, np.int32, np.int64):
         grown(np.zeros(_CROWD, dtype), 1 << 20, 1, rest=1)
 
