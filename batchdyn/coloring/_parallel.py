@@ -73,7 +73,7 @@ class Parallel(SmallPairBatches, Coloring):
         vertices, reads, tally = self.store.vertices.count, self._reads, self._tally
         tally["credit"] = credit = credit_after(tally["credit"].item(), earned, vertices, reads)
         if is_worth_shrinking(credit, self.num_colors, vertices, reads):
-            shrink(self._chains, self._colors, vertices, reads, self._team.size)
+            shrink(self._chains, self._colors, vertices, reads, self._threads_for(self._updates))
 
     def _open(self, spare: int) -> tuple[small_batch.Arrays, int]:
         self._fit()

@@ -63,7 +63,7 @@ class Augmenting(SmallMateBatches):
         self._updates += len(edges)
 
     def _take_log(self) -> Log:
-        graph, mates, threads = self._graph, self._mates, self._team.size
+        graph, mates, threads = self._graph, self._mates, self._threads_for(self._updates)
         left_free = match_inserted(graph, mates, self._inserted, threads)
         match_freed(graph, mates, self._freed, threads)
         if self._updates and self._effort:
@@ -88,7 +88,7 @@ class Augmenting(SmallMateBatches):
 
     def _touched(self, left_free: Int64Array, budget: int) -> Int64Array:
         """The free vertices at and near the updates, perhaps repeated."""
-        graph, mates, threads = self._graph, self._mates, self._team.size
+        graph, mates, threads = self._graph, self._mates, self._threads_for(self._updates)
         looked_behind = self._inserted[: budget // (_NEAR_SHARE * roots.NEAR_NEIGHBOURS)]
         near = roots.near_edges(graph, mates, looked_behind, threads)
         return roots.only_roots(
@@ -97,7 +97,7 @@ class Augmenting(SmallMateBatches):
 
     def _next_in_turn(self, budget: int) -> tuple[Int64Array, bool]:
         """As many free vertices as the budget served last time, and whether those are all."""
-        count, threads = self.store.vertices.count, self._team.size
+        count, threads = self.store.vertices.count, self._threads_for(self._updates)
         start, span = self._cursor % count, min(_PASSED_PER_READ * budget, count)
         found = np.concatenate(
             [
@@ -128,7 +128,7 @@ class Augmenting(SmallMateBatches):
 
         Return the work of all searches, and of the first.
         """
-        graph, mates, threads = self._graph, self._mates, self._team.size
+        graph, mates, threads = self._graph, self._mates, self._threads_for(self._updates)
         free = free if are_distinct else remove_duplicates(free, threads)
         budget = min(budget, self._effort * max(_ALLOWANCE, _UPDATES_PER_ROOT * len(free)))
         paths, works = 1, [0]

@@ -90,6 +90,10 @@ class SmallPairBatches(Algorithm):
     def _small_changes(self, rows: Array, added: int, in_place: int, ignored: int) -> Changes:
         """From the labelled rows, and the rest of the kernel's `Outcome`."""
 
+    def _threads_for(self, updates: int) -> int:
+        """Between declined small batches the threads fall asleep, and waking one can take long."""
+        return 1 if updates <= self.most_updates else self.store.team.size
+
     def _labelled_rows(self, rows: Int64Array, into: Labels) -> Array:
         return into.decode(rows.ravel()).reshape(-1, 2)
 
