@@ -29,7 +29,7 @@ from batchdyn_kernels.matching.leveled import small_batch as matching
 from batchdyn_kernels.matching.leveled.small_batch import DECLINED
 from batchdyn_kernels.primitives.hash_table import ABSENT, LIVE, USED, Table
 from batchdyn_kernels.primitives.heap import Heap
-from batchdyn_kernels.primitives.lists import append_one, has_room_to_append
+from batchdyn_kernels.primitives.lists import Lists, append_one, has_room_to_append
 from batchdyn_kernels.runtime.jit import inline, lean_kernel, step
 
 # Above what the greedy's handicaps and rounding can add to a cost.
@@ -80,75 +80,86 @@ def _bound(tally: Any, matches: int, paid: float) -> float:
 
 
 @inline
-def _inspect(arrays: Arrays, count: int) -> tuple[int, float, int]:
-    """Count the uncovered new elements; add up their cheapest sets, and the lengths of all lists.
-
-    The cost is NaN if a set has none.
-    """
-    (offsets, codes), numbers = arrays.matching.scratch.rows, arrays.matching.scratch.numbers
-    cover, uncovered, cost, lengths = arrays.cover, 0, 0.0, 0
-    for i in range(count):
+def _inspect(
+    tally: Any, chosen: BoolArray, prices: Prices, rows: Rows, numbers: Int64Array
+) -> tuple[int, float]:
+    """Count the uncovered new elements, and add up their cheapest sets. NaN if one has no cost."""
+    (offsets, codes), uncovered, cost = rows, 0, 0.0
+    for i in range(len(offsets) - 1):
         cheapest, is_covered = np.inf, False
         for pin in range(offsets[i], offsets[i + 1]):
-            price = _cost_of(arrays.prices, arrays.tally[0].priced_sets, codes[pin])
+            price = _cost_of(prices, tally.priced_sets, codes[pin])
             if np.isnan(price):
                 cost = price
             cheapest = min(cheapest, price)
-            if numbers[pin] != ABSENT:
-                is_covered |= cover.chosen[numbers[pin]]
-                lengths += cover.members.headers[numbers[pin]].length
+            is_covered |= numbers[pin] != ABSENT and chosen[numbers[pin]]
         if not is_covered:
             uncovered += 1
             cost += cheapest
-    return uncovered, cost, lengths
+    return uncovered, cost
 
 
 @inline
-def _leeway(arrays: Arrays, count: int) -> float:
-    """What the cost may rise by, beyond the new elements' cheapest sets. Negative to decline."""
-    tally, batch, store = arrays.tally[0], arrays.matching.tally[0], arrays.matching.store
-    new_pins = arrays.matching.scratch.rows.offsets[count]
-    kept, matches = store.counters[LIVE] - batch.gone, batch.size - batch.lost
-    all_pins = store.tally[0].pins - batch.gone_pins + new_pins
-    uncovered, cheapest, lengths = _inspect(arrays, count)
-    if not kept or np.isnan(cheapest):
-        return -1.0
-    for each in arrays.schedules:
-        extent = min(each[0].extent, all_pins + tally.sets // SETS_PER_PIN)
-        if each[0].churn + batch.gone_pins + new_pins > each[0].patience * extent:
-            return -1.0
-    promised = max(tally.matched_sets - batch.lost_pins, matches * -(-all_pins // (kept + count)))
-    # Elements with one set each leave no choice, so the cover is the matching's.
-    if tally.costs_are_equal and all_pins > kept + count and tally.size + uncovered > promised:
-        return -1.0
-    if not has_room_to_append(arrays.cover.members, arrays.arena, new_pins, lengths):
-        return -1.0
+def _can_list(members: Lists, arena: Array, numbers: Int64Array) -> bool:
+    lengths = 0
+    for each in numbers:
+        lengths += 0 if each == ABSENT else members.headers[each].length
+    return has_room_to_append(members, arena, len(numbers), lengths)
+
+
+@inline
+def _may_be_due(schedule: Any, updated: int, extent: int) -> bool:
+    return schedule.churn + updated > schedule.patience * min(schedule.extent, extent)
+
+
+@inline
+def _may_fall_back(tally: Any, batch: Any, uncovered: int, elements: int, all_pins: int) -> bool:
+    """Elements with one set each leave no choice, so their cover is the matching's."""
+    matches, mean = batch.size - batch.lost, -(-all_pins // elements)
+    promised = max(tally.matched_sets - batch.lost_pins, matches * mean)
+    return tally.costs_are_equal != 0 and mean > 1 and tally.size + uncovered > promised
+
+
+@inline
+def _most_cost(tally: Any, batch: Any, payments: Float64Array, deleted: Int64Array) -> float:
+    """Up to this cost after the batch, the gap calls for no pass."""
     if tally.work + tally.updated_pins < tally.next_grant or tally.least_ratio == np.inf:
         return np.inf
     paid = tally.paid
-    for element in arrays.matching.scratch.gone[: batch.gone]:
-        paid -= arrays.dual.payments[element]
-    most = JUMP * tally.least_ratio * _bound(tally, matches, paid)
-    return most / _CAUTION - _cost(tally, arrays.prices, arrays.total) - cheapest
+    for element in deleted:
+        paid -= payments[element]
+    return JUMP * tally.least_ratio * _bound(tally, batch.size - batch.lost, paid) / _CAUTION
 
 
 @inline
-def _follow_store(arrays: Arrays, tally: Any) -> None:
-    store = arrays.matching.store
-    for each in range(tally.sets, store.tally[0].vertices):
-        cost = _cost_of(arrays.prices, tally.priced_sets, code_of(store.vertices, each))
-        arrays.cover.costs[each] = arrays.dual.slack[each] = 0.0 if np.isnan(cost) else cost
-    tally.sets = tally.bound_sets = store.tally[0].vertices
-    tally.bound_elements = tally.cover_elements = store.counters[USED]
+def _price_new_sets(
+    tally: Any, prices: Prices, index: Table, count: int, costs: Float64Array, slack: Float64Array
+) -> None:
+    for each in range(tally.sets, count):
+        cost = _cost_of(prices, tally.priced_sets, code_of(index, each))
+        costs[each] = slack[each] = 0.0 if np.isnan(cost) else cost
+    tally.sets = tally.bound_sets = count
 
 
 @inline
-def _note_insertions(graph: Incidence, cover: Cover, arena: Array, new: Int64Array) -> int:
-    """Keep the uncovered ones at the front, and count them."""
-    uncovered = 0
+def _count_pins(graph: Incidence, elements: Int64Array) -> int:
+    total = 0
+    for element in elements:
+        total += len(pins(graph, element))
+    return total
+
+
+@inline
+def _note_updates(
+    graph: Incidence, cover: Cover, arena: Array, deleted: Int64Array, new: Int64Array
+) -> int:
+    """Keep the uncovered new elements at the front, and count them."""
+    members, uncovered = cover.members, 0
+    for element in deleted:
+        note_deletion(cover, element)
     for element in new:
         for pin in pins(graph, element):
-            append_one(cover.members, arena, int64(graph.vertices[pin]), element)
+            append_one(members, arena, int64(graph.vertices[pin]), element)
         holders = count_holders(graph, cover, element)
         if holders == 1:
             cover.owned[cover.holders[element].xor] += 1
@@ -158,18 +169,15 @@ def _note_insertions(graph: Incidence, cover: Cover, arena: Array, new: Int64Arr
 
 
 @inline
-def _report(arrays: Arrays, tally: Any) -> tuple[int, int]:
-    """Count the sets that came and went, and write their codes."""
-    changes = arrays.changes
-    came, stop = write_changes(arrays.cover, arrays.reported, changes)
-    for i in range(stop):
-        if len(arrays.prices.values):
-            add_exactly(arrays.total, arrays.cover.costs[changes[i]] * (1 if i < came else -1))
-        changes[i] = code_of(arrays.matching.store.vertices, changes[i])
-    tally.sets_added += came
-    tally.sets_removed += stop - came
-    tally.size += came - (stop - came)
-    return came, stop
+def _add_up(total: Float64Array, costs: Float64Array, changes: Int64Array, came: int) -> None:
+    for i in range(len(changes)):
+        add_exactly(total, costs[changes[i]] * (1 if i < came else -1))
+
+
+@inline
+def _decode(index: Table, sets: Int64Array) -> None:
+    for i in range(len(sets)):
+        sets[i] = code_of(index, sets[i])
 
 
 @lean_kernel
@@ -177,46 +185,60 @@ def apply(
     arrays: Arrays, gone: Int64Array, ids: Int64Array, rows: Rows, least: int, updates: int
 ) -> tuple[int, int, int]:
     """As the matching's `apply`, but the changes are sets."""
-    if not matching.takes(arrays.matching, gone, ids, rows, least):
+    # At once, since each look into a tuple this large slows the compiler down.
+    tallies, due, inner, cover, arena, offers, reported, dual, prices, total, heap, changes = arrays
+    tally, batch, count = tallies[0], inner.tally[0], len(ids)
+    if not matching.takes(inner, gone, ids, rows, least):
         return DECLINED, 0, 0
-    leeway = _leeway(arrays, len(ids))
-    if leeway < 0:
+    stored, counters, _, index, graph = inner.store
+    slots, _, new_slots, (offsets, codes), numbers, made = inner.scratch
+    deleted, inserted, new_pins = slots[: batch.gone], new_slots[:count], offsets[count]
+    updated, all_pins = batch.gone_pins + new_pins, stored[0].pins - batch.gone_pins + new_pins
+    kept, extent = counters[LIVE] - batch.gone, all_pins + tally.sets // SETS_PER_PIN
+    cost, new_rows = _cost(tally, prices, total), Rows(offsets[: count + 1], codes)
+    bare, cheapest = _inspect(tally, cover.chosen, prices, new_rows, numbers)
+    # What the cost may rise by beyond that: half for the greedy's reliefs, and half for the swaps.
+    leeway = (_most_cost(tally, batch, dual.payments, deleted) - cost - cheapest) / 2
+    if (
+        not (kept and leeway >= 0)
+        or _may_be_due(due[0][0], updated, extent)
+        or _may_be_due(due[1][0], updated, extent)
+        or _may_fall_back(tally, batch, bare, kept + count, all_pins)
+        or not _can_list(cover.members, arena, numbers[:new_pins])
+    ):
         return DECLINED, 0, 0
-    ignored = matching.run(arrays.matching, ids, updates)
 
-    tally, batch, cover, heap = arrays.tally[0], arrays.matching.tally[0], arrays.cover, arrays.heap
-    store, scratch = arrays.matching.store, arrays.matching.scratch
-    graph, deleted, inserted = store.graph, scratch.gone[: batch.gone], scratch.new[: len(ids)]
-    _follow_store(arrays, tally)
-    updated = batch.gone_pins + scratch.rows.offsets[len(ids)]
+    ignored = matching.run(inner, ids, updates)
+    _price_new_sets(tally, prices, index, stored[0].vertices, cover.costs, dual.slack)
+    tally.bound_elements = tally.cover_elements = counters[USED]
     tally.updated_pins += updated
-    for each in arrays.schedules:
-        each[0].churn += updated
-    tally.matched_sets -= batch.lost_pins
-    for element in scratch.made[: batch.made]:
-        tally.matched_sets += len(pins(graph, element))
-    tally.paid = np.nextafter(tally.paid + settle(graph, arrays.dual, deleted, inserted), -np.inf)
+    due[0][0].churn += updated
+    due[1][0].churn += updated
+    tally.matched_sets += _count_pins(graph, made[: batch.made]) - batch.lost_pins
+    tally.paid = np.nextafter(tally.paid + settle(graph, dual, deleted, inserted), -np.inf)
 
     # Lists still hold deleted elements, which must not eat the credit.
-    earned = int64(updated * min(store.counters[USED] / store.counters[LIVE], 2.0))
+    earned = int64(updated * min(counters[USED] / counters[LIVE], 2.0))
     credit = min(tally.credit, SAVED_CREDIT) + tally.effort * earned
-    for element in deleted:
-        note_deletion(cover, element)
-    uncovered = inserted[: _note_insertions(graph, cover, arrays.arena, inserted)]
-    mean_cost = _cost(tally, arrays.prices, arrays.total) / max(tally.size, 1)
-    work_space = heap, arrays.changes, scratch.numbers
-    # The greedy's bonuses and the swaps each get half of the leeway.
+    uncovered = inserted[: _note_updates(graph, cover, arena, deleted, inserted)]
+    scratch, mean_cost = (heap, changes, numbers), cost / max(tally.size, 1)
     work, spent = cover_serially(
-        graph, cover, arrays.offers, uncovered, work_space, mean_cost, credit, leeway / 2
+        graph, cover, offers, uncovered, scratch, mean_cost, credit, leeway
     )
     work += drop_redundant(cover, heap)
     salt = batch.seed + batch.batches
-    searched, swaps = swap_serially(graph, cover, heap, credit - spent, salt, leeway / 2)
+    searched, swaps = swap_serially(graph, cover, heap, credit - spent, salt, leeway)
     tally.credit = credit - spent - searched
-    tally.work += len(deleted) + len(inserted) + work + searched
+    tally.work += batch.gone + count + work + searched
     tally.swaps += swaps
 
-    came, stop = _report(arrays, tally)
-    cost, bound = _cost(tally, arrays.prices, arrays.total), _bound(tally, batch.size, tally.paid)
+    came, stop = write_changes(cover, reported, changes)
+    if len(prices.values):
+        _add_up(total, cover.costs, changes[:stop], came)
+    _decode(index, changes[:stop])
+    tally.sets_added += came
+    tally.sets_removed += stop - came
+    tally.size += came - (stop - came)
+    cost, bound = _cost(tally, prices, total), _bound(tally, batch.size, tally.paid)
     tally.least_ratio = min(tally.least_ratio, cost / bound if bound else np.inf if cost else 1.0)
     return came, stop, ignored

@@ -67,42 +67,48 @@ def copy_as_sets(rows: Rows, out: Rows) -> bool:
 
 
 @inline
-def has_room(store: Stored, edges: int, codes: Int64Array) -> bool:
-    """For so many edges with these pins, with no change to how the vertices are numbered."""
-    tally, used, unknown = store.tally[0], store.counters[USED], 0
-    for code in codes:
-        if number_of(store.vertices, tally.vertices, code) != ABSENT:
+def has_room(store: Stored, edges: int, codes: Int64Array, numbers: Int64Array) -> bool:
+    """For so many edges with these pins, with no change to how the vertices are numbered.
+
+    If so, `numbers` has each pin's vertex, or `ABSENT`.
+    """
+    tallies, counters, _, index, graph = store
+    tally, used, unknown = tallies[0], counters[USED], 0
+    for i in range(len(codes)):
+        numbers[i] = number_of(index, tally.vertices, codes[i])
+        if numbers[i] != ABSENT:
             continue
-        if len(store.vertices.keys):
+        if len(index.keys):
             unknown += 1
-        elif not 0 <= code < min(tally.vertex_room, tally.allowance + 2 * tally.pins):
+        elif not 0 <= codes[i] < min(tally.vertex_room, tally.allowance + 2 * tally.pins):
             return False
     return (
         (unknown == 0 or tally.vertices + unknown <= tally.vertex_room)
         and used + edges <= tally.slot_room
-        and first_pin(store.graph.offsets, used) + len(codes) <= len(store.graph.vertices)
+        and first_pin(graph.offsets, used) + len(codes) <= len(graph.vertices)
     )
 
 
 @inline
 def append_edge(store: Stored, key: int, codes: Int64Array) -> int:
     """Return its slot."""
-    tally, slot = store.tally[0], store.counters[USED]
-    offsets: Any = store.graph.offsets
+    tallies, counters, table, index, graph = store
+    tally, slot = tallies[0], counters[USED]
+    offsets: Any = graph.offsets
     start = offsets[slot]
     for i in range(len(codes)):
-        number = number_of(store.vertices, tally.vertices, codes[i])
+        number = number_of(index, tally.vertices, codes[i])
         if number == ABSENT:
             number = codes[i]
-            if len(store.vertices.keys):
+            if len(index.keys):
                 number = tally.vertices
-                insert_absent(store.vertices, codes[i], number)
+                insert_absent(index, codes[i], number)
             tally.vertices = number + 1
-        store.graph.vertices[start + i] = number
+        graph.vertices[start + i] = number
     offsets[slot + 1] = start + len(codes)
-    insert_absent(store.edges, key, slot)
-    store.counters[USED] += 1
-    store.counters[LIVE] += 1
+    insert_absent(table, key, slot)
+    counters[USED] += 1
+    counters[LIVE] += 1
     tally.pins += len(codes)
     tally.rank = max(tally.rank, len(codes))
     return slot

@@ -14,7 +14,6 @@ from batchdyn_kernels.graph.few_hyperedges import (
     are_new,
     copy_as_sets,
     has_room,
-    number_of,
 )
 from batchdyn_kernels.graph.incidence import Incidence, pins
 from batchdyn_kernels.graph.rows import Rows
@@ -113,67 +112,75 @@ def _list_of(upper: Table, first_upper: int, vertex: int, level: int) -> int:
 
 
 @inline
-def _can_list(arrays: Arrays, count: int) -> bool:
+def _can_list(
+    tally: Any, level_of: Int8Array, listing: Listing, offsets: Int64Array, numbers: Int64Array
+) -> bool:
     """Whether there is room for the new edges. The batch changes no level above 0."""
-    tally, listing, (offsets, codes) = arrays.tally[0], arrays.listing, arrays.scratch.rows
-    index, vertices = arrays.store.vertices, arrays.store.tally[0].vertices
-    numbers, lengths, upper_pins = arrays.scratch.numbers, 0, 0
-    for i in range(count):
+    (lists, arena, upper, counters), lengths, upper_pins = listing, 0, 0
+    for i in range(len(offsets) - 1):
         level = int64(LEVEL_ZERO)
         for pin in range(offsets[i], offsets[i + 1]):
-            numbers[pin] = number_of(index, vertices, codes[pin])
             if numbers[pin] != ABSENT:
-                level = max(level, arrays.state.level_of[numbers[pin]])
+                level = max(level, level_of[numbers[pin]])
         for pin in range(offsets[i], offsets[i + 1]):
-            each = _list_of(listing.upper, tally.first_upper, numbers[pin], level)
-            lengths += 0 if each == ABSENT else listing.lists.headers[each].length
+            each = _list_of(upper, tally.first_upper, numbers[pin], level)
+            lengths += 0 if each == ABSENT else lists.headers[each].length
             upper_pins += level > LEVEL_ZERO
     return (
-        has_room_to_append(listing.lists, listing.arena, offsets[count], lengths)
-        and listing.counters[USED] + upper_pins <= tally.upper_room
+        has_room_to_append(lists, arena, offsets[-1], lengths)
+        and counters[USED] + upper_pins <= tally.upper_room
     )
+
+
+@inline
+def _find_deleted(
+    tally: Any, graph: Incidence, edges: Table, lists: Lists, keys: Int64Array, scratch: Scratch
+) -> bool:
+    """Note them and tag them as dead. Return whether their matches are all light and of level 0."""
+    (gone, old_tags, _, _, numbers, _), tags, is_easy = scratch, edges.tags, True
+    tally.gone = tally.gone_pins = tally.lost = tally.lost_pins = 0
+    for key in keys:
+        slot = live_slot(edges, key)
+        if slot == ABSENT:
+            continue
+        size = len(pins(graph, slot))
+        if tags[slot] >= MATCHED:
+            tally.lost += 1
+            tally.lost_pins += size
+            is_easy &= tags[slot] == MATCHED and tally.lost_pins <= len(numbers)
+            is_easy = is_easy and _is_light(graph, lists, slot, tally.heavy_factor)
+        gone[tally.gone], old_tags[tally.gone], tags[slot] = slot, tags[slot], DEAD
+        tally.gone += 1
+        tally.gone_pins += size
+    return is_easy
 
 
 @inline
 def takes(arrays: Arrays, gone: Int64Array, ids: Int64Array, rows: Rows, least: int) -> bool:
     """Whether `run` can do this batch. It fills the scratch, and changes nothing else."""
-    tally, store, scratch, tags = arrays.tally[0], arrays.store, arrays.scratch, arrays.state.tags
-    most_pins = len(scratch.made)
+    # At once, since each look into a tuple this large slows the compiler down.
+    tallies, store, (tags, _, level_of), listing, scratch, _ = arrays
+    slots, old_tags, new, sets, numbers, _ = scratch
+    tally, edges, count = tallies[0], store.edges, len(ids)
     if (
         tally.until_tidying <= 0
-        or len(gone) + len(ids) > len(scratch.gone)
-        or len(rows.values) > most_pins
+        or len(gone) + count > len(slots)
+        or len(rows.values) > len(numbers)
         or not (_are_at_least(gone, least) and _are_at_least(ids, least))
-        or not (_are_at_least(rows.values, least) and copy_as_sets(rows, scratch.rows))
+        or not (_are_at_least(rows.values, least) and copy_as_sets(rows, sets))
     ):
         return False
-    tally.gone = tally.gone_pins = tally.lost = tally.lost_pins = 0
-    is_easy = True
-    # They are dead for a moment, so that an id may go twice, or go and come back.
-    for key in gone:
-        slot = live_slot(store.edges, key)
-        if slot == ABSENT:
-            continue
-        size = len(pins(store.graph, slot))
-        if tags[slot] >= MATCHED:
-            tally.lost += 1
-            tally.lost_pins += size
-            is_easy &= tags[slot] == MATCHED and size <= most_pins
-            is_easy = is_easy and _is_light(
-                store.graph, arrays.listing.lists, slot, tally.heavy_factor
-            )
-        scratch.gone[tally.gone], scratch.tags[tally.gone], tags[slot] = slot, tags[slot], DEAD
-        tally.gone += 1
-        tally.gone_pins += size
-    is_easy &= are_new(store.edges, ids, scratch.new)
+    # The deleted are dead for a moment, so that an id may go twice, or go and come back.
+    is_easy = _find_deleted(tally, store.graph, edges, listing.lists, gone, scratch)
+    is_easy &= are_new(edges, ids, new)
     for i in range(tally.gone):
-        tags[scratch.gone[i]] = scratch.tags[i]
-    codes = scratch.rows.values[: scratch.rows.offsets[len(ids)]]
+        tags[slots[i]] = old_tags[i]
+    offsets, codes = sets.offsets[: count + 1], sets.values[: sets.offsets[count]]
     return (
         is_easy
-        and tally.gone_pins + len(codes) <= most_pins
-        and has_room(store, len(ids), codes)
-        and _can_list(arrays, len(ids))
+        and tally.gone_pins + len(codes) <= len(numbers)
+        and has_room(store, count, codes, numbers)
+        and _can_list(tally, level_of, listing, offsets, numbers)
     )
 
 
@@ -188,29 +195,26 @@ def _match_if_free(graph: Incidence, state: State, tally: Any, made: Int64Array,
 
 
 @inline
-def _delete(arrays: Arrays, tally: Any) -> None:
-    graph, state, scratch = arrays.store.graph, arrays.state, arrays.scratch
-    lists = arrays.listing.lists
+def _delete(graph: Incidence, state: State, lists: Lists, scratch: Scratch, tally: Any) -> None:
+    gone, tags, _, _, _, made = scratch
     for i in range(tally.gone):
-        state.tags[scratch.gone[i]] = DEAD
-        tally.cross_deletions += scratch.tags[i] < SAMPLED
-        tally.sampled_deletions += scratch.tags[i] == SAMPLED
-        if scratch.tags[i] == MATCHED:
-            remove_match(graph, state, scratch.gone[i])
+        state.tags[gone[i]] = DEAD
+        tally.cross_deletions += tags[i] < SAMPLED
+        tally.sampled_deletions += tags[i] == SAMPLED
+        if tags[i] == MATCHED:
+            remove_match(graph, state, gone[i])
     for i in range(tally.gone):
-        if scratch.tags[i] != MATCHED:
+        if tags[i] != MATCHED:
             continue
-        for pin in pins(graph, scratch.gone[i]):
+        for pin in pins(graph, gone[i]):
             vertex = graph.vertices[pin]
             if state.level_of[vertex] != NO_LEVEL:
                 continue
             start, length = lists.headers[vertex].start, sweep(lists, state.tags, vertex)
             tally.work += length
             for place in range(start + length - 1, start - 1, -1):
-                if _match_if_free(graph, state, tally, scratch.made, int64(lists.arena[place])):
+                if _match_if_free(graph, state, tally, made, int64(lists.arena[place])):
                     break
-    arrays.store.counters[LIVE] -= tally.gone
-    arrays.store.tally[0].pins -= tally.gone_pins
 
 
 @inline
@@ -230,20 +234,23 @@ def _list_cross(graph: Incidence, listing: Listing, tally: Any, edge: int, level
 @inline
 def run(arrays: Arrays, ids: Int64Array, updates: int) -> int:
     """Do the batch that `takes` has just accepted. Return the updates that changed nothing."""
-    tally, store, state, scratch = arrays.tally[0], arrays.store, arrays.state, arrays.scratch
-    (offsets, codes), first, count = scratch.rows, store.counters[USED], len(ids)
+    tallies, store, state, listing, scratch, _ = arrays
+    _, _, new, (offsets, codes), _, made = scratch
+    tally, graph, first, count = tallies[0], store.graph, store.counters[USED], len(ids)
     tally.made = 0
-    _delete(arrays, tally)
+    _delete(graph, state, listing.lists, scratch, tally)
+    store.counters[LIVE] -= tally.gone
+    store.tally[0].pins -= tally.gone_pins
     for i in range(count):
-        scratch.new[i] = append_edge(store, ids[i], codes[offsets[i] : offsets[i + 1]])
-    shuffle_serially(scratch.new, int64(0), count, tally.seed + tally.batches)
-    for edge in scratch.new[:count]:
-        if not _match_if_free(store.graph, state, tally, scratch.made, edge):
-            state.tags[edge] = top_level(store.graph, state, edge)
+        new[i] = append_edge(store, ids[i], codes[offsets[i] : offsets[i + 1]])
+    shuffle_serially(new, int64(0), count, tally.seed + tally.batches)
+    for edge in new[:count]:
+        if not _match_if_free(graph, state, tally, made, edge):
+            state.tags[edge] = top_level(graph, state, edge)
     for i in range(count):
-        scratch.new[i] = edge = first + i
+        new[i] = edge = first + i
         if state.tags[edge] < SAMPLED:
-            _list_cross(store.graph, arrays.listing, tally, edge, int64(state.tags[edge]))
+            _list_cross(graph, listing, tally, edge, int64(state.tags[edge]))
 
     ignored = updates - tally.gone - count
     tally.listed = first + count
