@@ -53,7 +53,7 @@ def _dynamic(kind: Any, **arguments: Any) -> None:
         if not has_ids:
             solver.has_edge(0, 1)
         if isinstance(solver, bd.DynamicOrientation):
-            solver.adjacent(0, 1)
+            solver.adjacent([0], [1])
         solver.save(file := io.BytesIO())
         bd.load(file)  # which verifies
 
@@ -69,8 +69,11 @@ def _large() -> None:
     star = np.arange(_CROWD)[:, None] * np.arange(2)
     for solver in (bd.DynamicMatching(), bd.DynamicMatching("augmenting"), bd.DynamicOrientation()):
         solver.insert(star)
-        solver.insert([(1, 2)])
+        solver.insert(_PATH[:300])
         solver.delete(star[::2])
+    with_ids = bd.DynamicHypergraphMatching()
+    with_ids.insert(star[:, 1], star)
+    with_ids.delete(star[::2, 1])
     matching = bd.DynamicMatching()
     matching.delete(matching.insert(np.arange(_CROWD)[:, None] + np.arange(2)).added)
     for dtype in (np.int8, np.int32, np.int64):
