@@ -282,3 +282,14 @@ def test_an_empty_one_verifies_and_comes_back(kind):
     solver = make(kind)
     solver.verify()
     assert play(reloaded(solver), [0]) == play(solver, [0])
+
+
+def test_a_graph_of_format_1_keeps_its_levels_and_samples():
+    with zipfile.ZipFile(KEPT / "format-1.zip") as kept:
+        content = kept.read("settling.npz")
+    old, now = np.load(io.BytesIO(content)), bd.load(io.BytesIO(content))._snapshot()["matching"]
+    keys, tags = old["store/ends"].view(np.int64), old["store/tags"]
+    assert (tags > 64).any()
+    assert sorted(now["sampled"].view(np.int64)) == sorted(keys[tags == 32]) != []
+    levels = dict(zip(now["matches"].view(np.int64), now["levels"], strict=True))
+    assert levels == dict(zip(keys[tags >= 64], tags[tags >= 64] - 64, strict=True))

@@ -16,7 +16,7 @@ Rebuild = Callable[[Renumbering], "Algorithm"]
 
 
 class SmallBatches(Protocol):
-    """An algorithm's way to run a graph's whole small batch in one kernel, all or nothing.
+    """An algorithm's way to run a whole small batch in one kernel, all or nothing.
 
     The kernel keeps every counter up to date, so a query needs no preparation and undoes none.
     """
@@ -25,10 +25,10 @@ class SmallBatches(Protocol):
 
     @property
     def is_time_to_tidy(self) -> bool:
-        """If so, `apply` declines, and the loop tidies after the next batch."""
+        """Whether the loop should look for waste after the batch that it is about to open for."""
 
-    def apply(self, gone: Int64Array, new: Int64Array, least: int, into: Any) -> Changes | None:
-        """For rows of codes. `None` if it is closed or declines, as for a code below `least`."""
+    def apply(self, gone: Int64Array, new: Any, least: int, into: Any) -> Changes | None:
+        """For edges in codes. `None` if it is closed or declines, as for a code below `least`."""
 
     def open_for(self, batch: Batch, into: Any) -> Changes | None:
         """Make room for the batch, and apply it. If it is declined, the path stays closed."""

@@ -15,7 +15,7 @@ from batchdyn._core.input import Batch
 from batchdyn._core.labels import UNKNOWN, Labels
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.solver.algorithm import Algorithm, Rebuild
-from batchdyn._core.store import KeyTable, Renumbering, zeros
+from batchdyn._core.store import KeyTable, Renumbering, tallied, zeros
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 from batchdyn_kernels.graph.staging import (
     CELLS_PER_UPDATE,
@@ -38,12 +38,8 @@ def small_kernel(kernel: Any) -> Undispatched:
     return Undispatched(kernel, {2: ANY_ROWS, 3: ANY_ROWS})
 
 
-def shared_number(name: str) -> Any:
-    """An integer attribute that lies in `_numbers`, where the kernel can move it."""
-    return property(
-        lambda owner: owner._numbers[name].item(),
-        lambda owner, number: owner._numbers.__setitem__(name, number),
-    )
+# An integer attribute that lies in `_numbers`, where the kernel can move it.
+shared_number = partial(tallied, tally="_numbers")
 
 
 def _counting_on(counts: Array, rebuild: Rebuild, renumbering: Renumbering) -> Algorithm:

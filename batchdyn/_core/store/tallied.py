@@ -3,9 +3,9 @@
 from typing import Any
 
 
-def tallied(field: str) -> Any:
+def tallied(field: str, tally: str = "tally") -> Any:
     """An attribute that is a field of its owner's `tally`, an array of one record."""
     return property(
-        lambda owner: owner.tally[field].item(),
-        lambda owner, value: owner.tally[field].fill(value),
+        lambda owner: getattr(owner, tally)[field].item(),
+        lambda owner, value: getattr(owner, tally)[field].fill(value),
     )
