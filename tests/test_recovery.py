@@ -130,12 +130,12 @@ def test_a_batch_stands_whatever_becomes_of_its_compaction(
 
 
 def test_small_batches_are_all_or_nothing(small_limits, failing):
-    rng, matching, edges, matched = np.random.default_rng(0), make("leveled"), set(), set()
+    rng, matching, edges, matched = np.random.default_rng(0), make("settling"), set(), set()
     outcomes = set()
     for _ in range(1500):
         edge = frozenset(rng.choice(12, 2, replace=False).tolist())
         try:
-            with failing(rng.integers(80)):
+            with failing(rng.integers(40)):
                 changes = (matching.delete if edge in edges else matching.insert)([tuple(edge)])
             edges ^= {edge}
             matched = matched - as_set(changes.removed) | as_set(changes.added)

@@ -213,7 +213,7 @@ def _grow(tables: Tables, worker: int, record: Any) -> None:
         if word != VACANT:
             home = homes_of(tables, record, neighbour_in(word))[side]
             home += trailing_zeros(vacant_cells(tables, home))
-            write_cell(tables, home, word, tables.words[place + CELLS])
+            write_cell(tables, home, word, int64(tables.words[place + CELLS]))
 
 
 @inline
@@ -225,7 +225,7 @@ def _move_one_aside(tables: Tables, record: Any, full: tuple[int, int]) -> bool:
         homes = homes_of(tables, record, neighbour_in(word))
         vacant = cells_alike(tables, homes, VACANT, 0)
         if vacant:
-            write_cell(tables, first_place(homes, vacant), word, tables.words[place + CELLS])
+            write_cell(tables, first_place(homes, vacant), word, int64(tables.words[place + CELLS]))
             tables.words[place] = VACANT
             return True
     return False
@@ -256,7 +256,7 @@ def shrink(tables: Tables, worker: int, vertex: int) -> None:
         place = _nth_bucket(old, cell // CELLS) + cell % CELLS
         word = int64(tables.words[place])
         if word != VACANT:
-            stamp = tables.words[place + CELLS]
+            stamp = int64(tables.words[place + CELLS])
             write_cell(tables, make_room(tables, worker, vertex, word), word, stamp)
             record.degree += 1
 

@@ -10,6 +10,8 @@ from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_wo
 
 _LARGEST = (1 << 63) - 1
 _PAGE = 4096
+# So few values need no kernel, which a first run would have to compile.
+_FEW = 32
 
 
 @parallel
@@ -128,13 +130,20 @@ def _find_bounds(block: Block, values: Int64Array, least: Int64Array) -> None:
 
 
 @kernel
-def bounds(values: Int64Array, threads: int) -> tuple[int, int]:
-    """The least and the greatest value; the extremes of int64, swapped, if there is none."""
+def _bounds(values: Int64Array, threads: int) -> tuple[int, int]:
     least = np.empty(2, np.int64)
     least[0] = least[1] = _LARGEST
     loop = plan_streaming(values, threads)
     _find_bounds(loop, values, least)
     return least[0], ~least[1]
+
+
+def bounds(values: Int64Array, threads: int) -> tuple[int, int]:
+    """The least and the greatest value; the extremes of int64, swapped, if there is none."""
+    if 0 < len(values) <= _FEW:
+        few = values.tolist()
+        return min(few), max(few)
+    return _bounds(values, threads)
 
 
 @parallel

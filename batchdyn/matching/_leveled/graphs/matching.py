@@ -62,8 +62,8 @@ class GraphLeveled(Matching):
         return edges, is_matched
 
     def mate_of(self, vertex: int) -> int:
-        heights, mates = self._structure.state
-        return mates.item(vertex) if heights.item(vertex) else ABSENT
+        heights, mates = self._structure.for_python
+        return mates[vertex] if heights[vertex] else ABSENT
 
     @property
     def _may_cancel(self) -> bool:

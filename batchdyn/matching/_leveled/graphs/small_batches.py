@@ -10,7 +10,7 @@ import numpy as np
 from batchdyn._core import UNKNOWN, Changes, Labels, Seeds, quick_changes
 from batchdyn._core.input import Batch
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import KeyTable, key_table, vertices
+from batchdyn._core.store import key_table, vertices
 from batchdyn.matching._leveled.graphs.structure import GraphStructure
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 from batchdyn_kernels.matching.leveled_pairs import small_batch
@@ -26,7 +26,7 @@ from batchdyn_kernels.runtime.undispatched import ANY_ROWS, Undispatched
 MOST_UPDATES = 1 << 14
 _FEWEST_UPDATES = 64
 
-_apply = Undispatched(small_batch.apply, {1: ANY_ROWS, 2: ANY_ROWS})
+_DIRECT, _HASHED = (Undispatched(small_batch.apply, {2: ANY_ROWS, 3: ANY_ROWS}) for _ in range(2))
 
 
 def _scratch_for(updates: int) -> tuple[Array, Array, Array]:
@@ -80,7 +80,7 @@ class SmallBatchPath:
             return None
         if index.is_in_use and len(new) <= self.most_updates and new.shape[1] == 2:
             index.note_arrivals(new)
-        added, stop, ignored = _apply.call(arrays, gone, new, least)
+        added, stop, ignored = self._kernel.call(arrays, self._by_code, gone, new, least)
         if added == DECLINED:
             return None
         if into.has_names:
@@ -121,8 +121,8 @@ class SmallBatchPath:
         names, room = store.vertices.table, store.vertex_room
         tally["vertex_room"] = min(room, vertices.MOST_DIRECT if names is None else names.capacity)
         tally["allowance"], tally["heavy"] = vertices.DIRECT_ALLOWANCE, structure.heavy
-        by_code = (names or KeyTable(store.team)).arrays
-        self._arrays = Arrays(self._tallies, store.tables, structure.state, by_code, *self._scratch)
+        self._kernel, self._by_code = (_HASHED, names.arrays) if names else (_DIRECT, None)
+        self._arrays = Arrays(self._tallies, store.tables, structure.state, *self._scratch)
 
     def close(self) -> None:
-        self._arrays = None
+        self._arrays = self._by_code = None

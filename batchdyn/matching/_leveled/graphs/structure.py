@@ -45,20 +45,24 @@ class GraphStructure(Structure):
         self.store, self.reader = store, EdgeReader(store)
         self._heights, self._mates = Extensible(np.int8), Extensible(np.int32)
         self._claims = self._claims[:0].copy()
-        self.state = State(self._heights.array, self._mates.array)
+        self._view_arrays()
         self.fit_store()
+
+    def _view_arrays(self) -> None:
+        self.state = State(self._heights.array, self._mates.array)
+        self.for_python = self.state.heights.data, self.state.mates.data  # which it reads faster
 
     def fit_store(self) -> None:
         """Follow the store's growth."""
         room, wanted = min(len(self.state.heights), len(self.state.mates)), self.store.vertex_room
         if room < wanted:
             try:
-                del self.state
+                del self.state, self.for_python
                 for each in (self._heights, self._mates):
                     each.extend(wanted, room, self._team.size)
                     map_pages(each.array[room : self.store.vertices.count], self._team.size)
             finally:
-                self.state = State(self._heights.array, self._mates.array)
+                self._view_arrays()
 
     def make_cross(self, edges: Int64Array) -> Int64Array:
         """An edge with no mark is a cross edge already."""

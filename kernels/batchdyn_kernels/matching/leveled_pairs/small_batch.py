@@ -62,7 +62,6 @@ class Arrays(NamedTuple):
     tally: Array  # one TALLY
     tables: Tables
     state: State
-    vertices: Table  # with no keys while the codes are the numbers
     # Scratch, for a batch of up to k updates.
     ends: UInt32Array  # 2k: the deleted edges and then the inserted, in numbers
     keys: Int64Array  # 3k + 1: the matches that are lost, and then those that are made
@@ -72,12 +71,12 @@ class Arrays(NamedTuple):
 @step
 def _number_directly(rows: Array, ends: UInt32Array) -> int:
     """Copy the codes. Return the greatest, or `DECLINED` if one is negative."""
-    highest = np.uint64(0)
+    signs = highest = 0
     for i in range(len(rows)):
         one, other = rows[i, 0], rows[i, 1]
         ends[2 * i], ends[2 * i + 1] = one, other
-        highest = max(highest, max(np.uint64(one), np.uint64(other)))
-    return max(int64(highest), DECLINED)
+        signs, highest = signs | one | other, max(highest, max(one, other))
+    return DECLINED if signs < 0 else highest
 
 
 @step
@@ -97,13 +96,13 @@ def _number_by_table(vertices: Table, rows: Array, least: int, ends: UInt32Array
 
 
 @inline
-def _number(arrays: Arrays, gone: Array, new: Array, least: int) -> int:
+def _number(arrays: Arrays, vertices: Table | None, gone: Array, new: Array, least: int) -> int:
     """Fill `ends`, but add no vertex yet. Return a bound on the count of those, or decline."""
     tally, counters, ends = arrays.tally[0], arrays.tables.counters, arrays.ends
     count, room, later = counters[VERTICES], tally.vertex_room, ends[2 * len(gone) :]
-    if len(arrays.vertices.keys):
-        first = _number_by_table(arrays.vertices, gone, least, ends)
-        second = _number_by_table(arrays.vertices, new, least, later)
+    if vertices is not None:
+        first = _number_by_table(vertices, gone, least, ends)
+        second = _number_by_table(vertices, new, least, later)
         count += 2 * second
     else:
         first, second = _number_directly(gone, ends), _number_directly(new, later)
@@ -117,14 +116,13 @@ def _number(arrays: Arrays, gone: Array, new: Array, least: int) -> int:
 
 
 @inline
-def _add_to_table(arrays: Arrays, new: Array, ends: UInt32Array) -> None:
-    counters = arrays.tables.counters
+def _add_to_table(vertices: Table, counters: Array, new: Array, ends: UInt32Array) -> None:
     for i in range(len(new)):
         for side in range(2 * (ends[2 * i] == ends[2 * i + 1])):
-            number = live_slot(arrays.vertices, new[i, side])
+            number = live_slot(vertices, new[i, side])
             if number == ABSENT:
                 number = counters[VERTICES]
-                insert_absent(arrays.vertices, new[i, side], number)
+                insert_absent(vertices, new[i, side], number)
                 counters[VERTICES] += 1
             ends[2 * i + side] = number
 
@@ -203,7 +201,13 @@ def _match_greedily(state: State, edges: Int64Array, seed: int) -> int:
 
 
 @inline
-def _report(arrays: Arrays, made: Int64Array, lost: Int64Array) -> int:
+def _write_row(changes: Int64Array, row: int, vertices: Table | None, key: int) -> None:
+    ends = ends_of_pair(key) if vertices is None else decode_pair(key, vertices.keys)
+    changes[row, 0], changes[row, 1] = ends
+
+
+@inline
+def _report(arrays: Arrays, vertices: Table | None, made: Int64Array, lost: Int64Array) -> int:
     """Write the matches that came and went, but for those that did both. Count the latter."""
     state, changes, cancelled = arrays.state, arrays.changes, 0
     # A match that has come back is flagged, for a moment, by having no mate.
@@ -219,18 +223,21 @@ def _report(arrays: Arrays, made: Int64Array, lost: Int64Array) -> int:
         if cancelled and state.mates[one] == NO_MATE:
             state.mates[one] = other
         else:
-            changes[row, 0], changes[row, 1] = decode_pair(key, arrays.vertices.keys)
+            _write_row(changes, row, vertices, key)
             row += 1
     for key in lost[: len(lost) - cancelled]:
-        changes[row, 0], changes[row, 1] = decode_pair(key, arrays.vertices.keys)
+        _write_row(changes, row, vertices, key)
         row += 1
     return cancelled
 
 
 @lean_kernel
-def apply(arrays: Arrays, gone: Array, new: Array, least: int) -> tuple[int, int, int]:
+def apply(
+    arrays: Arrays, vertices: Table | None, gone: Array, new: Array, least: int
+) -> tuple[int, int, int]:
     """Delete and insert edges, given as rows of two codes, unless a code is less than `least`.
 
+    `vertices` is `None` while the codes are the numbers, which spares a first run some compiling.
     `arrays.changes` gets the matches that came and then those that went. Return where the former
     end, or `DECLINED`; where the latter end; and the number of updates that changed nothing.
     """
@@ -246,17 +253,17 @@ def apply(arrays: Arrays, gone: Array, new: Array, least: int) -> tuple[int, int
     ):
         return DECLINED, 0, 0
     gone_ends, new_ends = arrays.ends[: 2 * len(gone)], arrays.ends[2 * len(gone) : 2 * updates]
-    vertex_count = _number(arrays, gone, new, least)
+    vertex_count = _number(arrays, vertices, gone, new, least)
     suspects = (
         DECLINED if vertex_count == DECLINED else _find_matches(arrays, gone_ends, arrays.keys)
     )
     if suspects == DECLINED:
         return DECLINED, 0, 0
 
-    if not len(arrays.vertices.keys):
+    if vertices is None:
         counters[VERTICES] = vertex_count
     elif vertex_count > counters[VERTICES]:
-        _add_to_table(arrays, new, new_ends)
+        _add_to_table(vertices, counters, new, new_ends)
     missing, sampled = unlink_pins(tables, Task(0, 0, len(gone_ends)), gone_ends, None, None)
     lost = arrays.keys[: _free_ends(state, arrays.keys[:suspects])]
     made = arrays.keys[len(lost) :]
@@ -282,5 +289,5 @@ def apply(arrays: Arrays, gone: Array, new: Array, least: int) -> tuple[int, int
     tally.light_matches += len(lost)
     tally.greedy_rounds += len(made) > 0
     tally.work += deleted + 2 * inserted + free
-    cancelled = _report(arrays, made, lost)
+    cancelled = _report(arrays, vertices, made, lost)
     return len(made) - cancelled, len(made) + len(lost) - 2 * cancelled, ignored
