@@ -37,7 +37,7 @@ from batchdyn_kernels.graph.neighbour_tables import (
     Tables,
     buckets_needed,
 )
-from batchdyn_kernels.graph.pairs import NO_EDGE
+from batchdyn_kernels.graph.pairs import LOW_BITS, NO_EDGE
 from batchdyn_kernels.primitives.hash_table import ABSENT, MAX_SLOTS
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.runtime.parallel import MAX_BLOCKS
@@ -50,7 +50,6 @@ _EARLY_FACTOR, _EARLY_PINS = 64, 1 << 17
 # Edges that are linked at once. The room that they might need is mapped, though seldom used.
 _MOST_AT_ONCE = 1 << 20
 _MOST_BUCKETS = (1 << 31) - 1
-_LOW_BITS = (1 << 32) - 1
 
 _has_edge = Undispatched(neighbour_batches.has_edge)
 
@@ -157,7 +156,7 @@ class NeighbourStore(PairKeys):
     def arcs(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array, Array, Int32Array]:
         """For each neighbour of each of these: the vertex, the neighbour, the mark, the stamp."""
         cells, stamps = neighbour_batches.read_tables(self.tables, vertices, self.team.size)
-        neighbours = ((cells & _LOW_BITS) >> MARK_BITS) - 1
+        neighbours = ((cells & LOW_BITS) >> MARK_BITS) - 1
         return vertices[cells >> 32], neighbours, (cells & MARK_MASK).astype(np.int8), stamps
 
     def _by_age(self, before: Mark | None = None) -> tuple[Int64Array, Int8Array]:
@@ -178,7 +177,7 @@ class NeighbourStore(PairKeys):
         order.sort()
         if before:
             order = order[: order.searchsorted(before.slots + 1 << 32)]
-        order &= _LOW_BITS
+        order &= LOW_BITS
         return keys[order], marks[order]
 
     def live_slots(self) -> Int64Array:
@@ -234,7 +233,7 @@ class NeighbourStore(PairKeys):
         new._vertices, new._count[VERTICES] = self.vertices, self.vertices.count
         new._link(keys)
         marked = keys[marks != 0]
-        for arcs in (marked, (marked & _LOW_BITS) << 32 | marked >> 32):
+        for arcs in (marked, (marked & LOW_BITS) << 32 | marked >> 32):
             new.tables.words[new.places(arcs)] = self.tables.words[self.places(arcs)]
         self.__dict__ = new.__dict__  # in one step, whatever interrupts it
 

@@ -9,7 +9,7 @@ from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
 
 NO_EDGE = -1
 
-_LOW_BITS = (1 << 32) - 1
+LOW_BITS = (1 << 32) - 1
 
 
 @inline
@@ -19,7 +19,7 @@ def pair_key(one: int, other: int) -> int:
 
 @inline
 def ends_of_pair(key: int) -> tuple[int, int]:
-    return key & _LOW_BITS, key >> 32
+    return key & LOW_BITS, key >> 32
 
 
 @parallel

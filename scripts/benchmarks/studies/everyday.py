@@ -76,18 +76,7 @@ def _leads(records: list[Record]) -> str:
     return grid(titles, [*rows, ["Geometric mean", "", *(f"{x:.2f}x" for x in means.values())]])
 
 
-def _headline(records: list[Record]) -> str:
-    means, worst = _means(records), min(records, key=lambda run: run["against_cpp"])
-    return (
-        ", ".join(f"{mean:.1f}x at {size:,}" for size, mean in means.items())
-        + f". It loses in {sum(run['against_cpp'] < 1 for run in records)} of {len(records)} races,"
-        f" and is at worst {worst['against_cpp']:.1f}x"
-    )
-
-
-ORDINARY = Study(
-    _ordinary, [*_PUBLIC, *_GENERATED], {"ordinary": _leads, "ordinary-headline": _headline}
-)
+ORDINARY = Study(_ordinary, [*_PUBLIC, *_GENERATED], {"ordinary": _leads})
 
 
 def _pauses(graph: str, settings: Settings) -> Iterator[Record]:

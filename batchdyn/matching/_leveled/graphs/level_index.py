@@ -13,6 +13,7 @@ import numpy as np
 from batchdyn._core.store import GrowingLists, KeyTable, NeighbourStore
 from batchdyn_kernels.arrays import BoolArray, Int64Array
 from batchdyn_kernels.graph.neighbour_tables import NOWHERE
+from batchdyn_kernels.graph.pairs import LOW_BITS
 from batchdyn_kernels.matching.leveled.state import TAG_BITS
 from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.pack import pack
@@ -22,7 +23,6 @@ from batchdyn_kernels.primitives.semisort import remove_duplicates
 FEWEST_FOREIGN = 1024
 # The index is dropped once it has been told this many times what it would cost to make again.
 _NEWS_PER_ENTRY = 4
-_LOW_BITS = (1 << 32) - 1
 
 
 class LevelIndex:
@@ -69,7 +69,7 @@ class LevelIndex:
         """For arcs from listed vertices."""
         if len(arcs):
             numbers = self._numbers_for(arcs >> 32 << TAG_BITS | levels)
-            self._lists.append(numbers << 32 | arcs & _LOW_BITS)
+            self._lists.append(numbers << 32 | arcs & LOW_BITS)
 
     def tell(self, arcs: Int64Array) -> None:
         """These neighbours may be at any level from now on."""
@@ -94,6 +94,6 @@ class LevelIndex:
         numbers = self._keys.find(vertices[sources] << TAG_BITS | each_level)
         neighbours, lists = self._lists.gather(numbers, clear=True)
         found = remove_duplicates(sources[lists] << 32 | neighbours, threads)
-        places = self._store.places(vertices[found >> 32] << 32 | found & _LOW_BITS)
+        places = self._store.places(vertices[found >> 32] << 32 | found & LOW_BITS)
         is_present = places != NOWHERE
         return found[is_present] >> 32, self._store.tables.words[places[is_present]]

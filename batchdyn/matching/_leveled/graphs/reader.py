@@ -7,6 +7,7 @@ from batchdyn.matching._leveled.graphs import level_index
 from batchdyn.matching._leveled.graphs.level_index import LevelIndex
 from batchdyn_kernels.arrays import BoolArray, Int64Array
 from batchdyn_kernels.graph.neighbour_batches import read_tables
+from batchdyn_kernels.graph.pairs import LOW_BITS
 from batchdyn_kernels.matching.leveled.state import Matches
 from batchdyn_kernels.matching.leveled_pairs.ownership import (
     OWNED,
@@ -15,8 +16,6 @@ from batchdyn_kernels.matching.leveled_pairs.ownership import (
     classify,
 )
 from batchdyn_kernels.matching.leveled_pairs.state import LOWEST, State
-
-_LOW_BITS = (1 << 32) - 1
 
 
 class EdgeReader:
@@ -52,7 +51,7 @@ class EdgeReader:
         levels = np.maximum(matches.levels[listed // 2], state.heights[vertices[listed]] - LOWEST)
         sources, words = self.index.take(vertices[listed], levels)
         return np.append(
-            unlisted[cells >> 32] << 32 | cells & _LOW_BITS, listed[sources] << 32 | words
+            unlisted[cells >> 32] << 32 | cells & LOW_BITS, listed[sources] << 32 | words
         )
 
     def _list_the_mostly_foreign(
@@ -70,7 +69,7 @@ class EdgeReader:
     ) -> None:
         """An edge in another match's sample is left out, until that match tells of it."""
         own = vertices[edges.pins]
-        neighbours = (edges.keys >> 32) ^ (edges.keys & _LOW_BITS) ^ own
+        neighbours = (edges.keys >> 32) ^ (edges.keys & LOW_BITS) ^ own
         is_filed = is_listed[edges.pins] & (edges.kinds != SAMPLED_THERE)
         levels = np.maximum(edges.kinds[is_filed], 0).astype(np.int64)
         self.index.file((own << 32 | neighbours)[is_filed], levels)
