@@ -48,7 +48,8 @@ from batchdyn_kernels.runtime.undispatched import Undispatched
 # It then moves from hashed numbers to direct ones while a move is still short.
 _EARLY_FACTOR, _EARLY_PINS = 64, 1 << 17
 # Edges that are linked at once. The room that they might need is mapped, though seldom used.
-_MOST_AT_ONCE = 1 << 20
+_MOST_AT_ONCE, _FEWEST_AT_ONCE = 1 << 20, 1 << 11
+_SPARE_WORDS = 1 << 18
 _MOST_BUCKETS = (1 << 31) - 1
 
 _has_edge = Undispatched(neighbour_batches.has_edge)
@@ -109,10 +110,17 @@ class NeighbourStore(PairKeys):
                 records.extend(max(count * 9 // 8 + 16, 2 * room), room, threads)
                 map_pages(records.array[room:count], threads)
             if buckets * BUCKET_WORDS > len(words.array):
-                size = min(generous(buckets * BUCKET_WORDS), _MOST_BUCKETS * BUCKET_WORDS)
-                words.extend(size, used * BUCKET_WORDS, threads)
+                self._extend_words(buckets * BUCKET_WORDS, used * BUCKET_WORDS)
         finally:
             self.tables = Tables(records.array, words.array, self._counters)
+
+    def _extend_words(self, needed: int, used: int) -> None:
+        """Unwritten room takes no memory, but it counts against a limit on the address space."""
+        ample = min(generous(needed), needed + max(needed // 4, _SPARE_WORDS))
+        try:
+            self._words.extend(min(ample, _MOST_BUCKETS * BUCKET_WORDS), used, self.team.size)
+        except MemoryError:
+            self._words.extend(needed, used, self.team.size)
 
     def keys_of(self, slots: Int64Array) -> Int64Array:
         return slots
@@ -143,13 +151,21 @@ class NeighbourStore(PairKeys):
     def insert(self, ends: Int64Array, pins: int = 0) -> Int64Array:
         return self._link(self._edge_keys(self.add_vertices(ends, pins)))
 
+    def _room_for_edges(self, wanted: int) -> int:
+        """Make room for so many, or for fewer if the address space is short. Return which."""
+        try:
+            self.reserve(2 * (count := min(wanted, _MOST_AT_ONCE)))
+        except MemoryError:
+            self.reserve(2 * (count := min(wanted, _FEWEST_AT_ONCE)))
+        return count
+
     def _link(self, keys: Int64Array) -> Int64Array:
         threads, is_new, inserted = self.team.size, np.ones(len(keys), np.bool_), 0
         self.reserve(0)
-        for start in range(0, len(keys), _MOST_AT_ONCE):
-            some = slice(start, start + _MOST_AT_ONCE)
+        some = slice(0, 0)
+        while some.stop < len(keys):
+            some = slice(some.stop, some.stop + self._room_for_edges(len(keys) - some.stop))
             shared = neighbour_batches.share_pins(keys[some].view(np.uint32), threads)
-            self.reserve(len(shared.pins))
             inserted += neighbour_batches.link_all(self.tables, shared, is_new[some], threads)
         return keys if inserted == len(keys) else pack(keys, is_new, threads)
 
@@ -216,9 +232,10 @@ class NeighbourStore(PairKeys):
         return Renumbering(self, self._copied(live), live, self.slots_given, count, True)
 
     def _copied(self, keys: Int64Array) -> Self:
-        store = type(self)(self.team)
-        for chunk in chunks(len(keys)):
-            store.insert(self.ends_of(keys[chunk]), 2 * len(keys))
+        """In small pieces, which need little room: memory may just have run out."""
+        store, piece = type(self)(self.team), max(len(keys) // 32, _FEWEST_AT_ONCE)
+        for start in range(0, len(keys), piece):
+            store.insert(self.ends_of(keys[start : start + piece]), 2 * len(keys))
         return store
 
     @property
