@@ -43,6 +43,7 @@ class SmallBatchPath:
         self._tally["until_tidying"] = key_table.DEAD_ALLOWANCE // 8
         self._scratch = _scratch_for(min(_FEWEST_UPDATES, MOST_UPDATES))
         self._arrays: Any = None
+        self._by_code: Any = None
         self._no_edges = np.empty((0, 2), np.int64)
 
     @property
