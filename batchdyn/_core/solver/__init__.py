@@ -1,7 +1,7 @@
 """The one way that every batch takes, and what it asks of an algorithm."""
 
 from batchdyn._core.solver.algorithm import Algorithm, Rebuild
-from batchdyn._core.solver.answers import masked_where_missing, only_answer
+from batchdyn._core.solver.answers import masked_where_missing
 from batchdyn._core.solver.catalogue import AlgorithmSpec, Catalogue, configured
 from batchdyn._core.solver.dynamic import Dynamic, figure, query
 from batchdyn._core.solver.dynamic_graph import DynamicGraph

@@ -1,7 +1,5 @@
 """Answers to queries, some of which have none."""
 
-from typing import Any
-
 import numpy as np
 
 from batchdyn_kernels.arrays import Array, BoolArray
@@ -13,8 +11,3 @@ def masked_where_missing(found: Array, is_found: BoolArray) -> Array:
     answers = np.full(len(is_found), blank, found.dtype)
     answers[is_found] = found
     return np.ma.MaskedArray(answers, ~is_found, fill_value=blank)
-
-
-def only_answer(found: Array, is_found: BoolArray) -> Any:
-    """For a single question: a plain value, or `None`."""
-    return found.tolist()[0] if is_found[0] else None

@@ -22,7 +22,7 @@ from batchdyn_kernels.matching.leveled_pairs.small_batch import (
 )
 from batchdyn_kernels.runtime.undispatched import ANY_ROWS, Undispatched
 
-# From here on, a second thread wins back what the parallel steps' calls cost.
+# A larger batch takes the parallel steps, whose calls cost hundreds of microseconds.
 MOST_UPDATES = 1 << 14
 _FEWEST_UPDATES = 64
 
