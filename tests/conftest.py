@@ -36,6 +36,7 @@ def small_limits(monkeypatch):
     # It would else be rebuilt only for its vertices, of which tests have few.
     monkeypatch.setattr(NeighbourStore, "is_wasteful", property(lambda x: x.num_edges % 4 == 1))
     monkeypatch.setattr(level_index, "FEWEST_FOREIGN", 1)
+    monkeypatch.setattr(small_batches, "SHARED_UPDATES", 3)
     for path in (small_batches, small_pair_batches, small_hypergraph_batches):
         monkeypatch.setattr(path, "MOST_UPDATES", 4)
 

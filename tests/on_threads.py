@@ -1,4 +1,4 @@
-"""Prints a digest of every kind's results, by the number of threads that its calls really had."""
+"""Prints a digest of every kind's results, by the number of threads that its loops really had."""
 
 import hashlib
 import json
@@ -8,10 +8,10 @@ import numpy as np
 
 import batchdyn as bd
 from batchdyn import primitives, workloads
+from batchdyn_kernels.runtime import governor, pool
 from batchdyn_kernels.runtime.intrinsics import atomic_add
 from batchdyn_kernels.runtime.parallel import Plan, parallel
-from batchdyn_kernels.runtime.pool import link_pool
-from batchdyn_kernels.runtime.threads import Team
+from batchdyn_kernels.runtime.shared_words import LINE
 from solvers import KINDS, make
 
 COUNTS = 1, 2, 7, 16
@@ -27,6 +27,7 @@ PARALLEL += "color-parallel", "orient-optimal"
 HUB = np.column_stack([np.full(50_000, 7), np.arange(50_000)])
 GRAPH = np.concatenate([workloads.power_law(20_000, 200_000, 1), HUB])
 ROWS = workloads.random_hypergraph(9000, 60_000, 1)
+WORKED = pool._all_lines[pool._WORKED :: LINE]  # by each worker, in its last loop
 sleep = numba.types.ExternalFunction("usleep", numba.int32(numba.int32))
 
 
@@ -50,8 +51,11 @@ def of_solver(kind, threads):
     solver = make(kind, threads=threads)
     edges = GRAPH if hasattr(solver, "has_edge") else ROWS
     edges = edges[: len(edges) if kind in PARALLEL else 4000 if kind == "blossom" else 30_000]
-    for batch in workloads.sliding_window(edges, len(edges) // 2, seed=1).batches(30_000):
-        sizes.clear()
+    stream = workloads.sliding_window(edges, len(edges) // 2, seed=1)
+    small = stream.batches(3000) if kind in ("leveled", "settling") else ()
+    batches = *small, *stream.batches(30_000)
+    WORKED[:] = 0  # the workloads take all cores
+    for batch in batches:
         changes = solver.update(*batch)
         yield from (changes.added, changes.removed, np.bytes_(repr(solver.stats)))
     solver.verify()
@@ -65,15 +69,15 @@ def of_functions(kind, threads):
 
 
 def digest(kind, threads):
-    sizes.clear()
+    WORKED[:] = 0
     arrays = (of_functions if kind == "functions" else of_solver)(kind, threads)
     result = hashlib.sha256(b"".join(each.tobytes() for each in arrays)).hexdigest()
-    return min(sizes), result
+    workers = max(int(np.count_nonzero(WORKED)), 1)
+    return workers if kind in (*PARALLEL, "functions") else threads, result
 
 
-sizes, enter = [], Team.__enter__
-Team.__enter__ = lambda team: sizes.append(enter(team)) or team.size
-link_pool()
+pool.link_pool()
 kinds = [*(kind for kind in KINDS if kind != "cover-costs"), "functions"]
-results = {kind: dict(digest(kind, threads) for threads in COUNTS) for kind in kinds}
-print(json.dumps(results | {"met": {threads: count_meeting(threads) for threads in COUNTS}}))
+with governor.ungoverned():
+    results = {kind: dict(digest(kind, threads) for threads in COUNTS) for kind in kinds}
+    print(json.dumps(results | {"met": {threads: count_meeting(threads) for threads in COUNTS}}))

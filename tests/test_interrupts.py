@@ -12,7 +12,7 @@ import pytest
 
 import batchdyn as bd
 from batchdyn import primitives, workloads
-from batchdyn_kernels.runtime.threads import Team
+from batchdyn_kernels.runtime import pool
 
 EDGES = workloads.erdos_renyi(300, 4000, seed=1)
 KEYS = np.arange(20_000) % 97
@@ -39,8 +39,7 @@ def interrupt_often(call, check):
 
 
 def check_the_pool():
-    with Team(2) as size:
-        assert size == 2
+    assert not pool._is_taken[0]
 
 
 def interrupt_an_object(solver):

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from batchdyn._core.errors import InputError, InputTypeError
-from batchdyn_kernels.runtime.threads import MAX_THREADS, Team
+from batchdyn_kernels.runtime.threads import Team, usable_cores
 
 Choice = TypeVar("Choice")
 
@@ -53,8 +53,7 @@ def choose(choices: Mapping[str, Choice], name: Any, what: str) -> Choice:
 
 def team_of(threads: int | None) -> Team:
     """Results do not depend on the threads, so asking for more than there are is no error."""
-    wanted = MAX_THREADS if threads is None else integer(threads, "threads", 1)
-    return Team(min(wanted, MAX_THREADS))
+    return Team(usable_cores() if threads is None else integer(threads, "threads", 1))
 
 
 class Seeds:

@@ -53,13 +53,12 @@ def maximal_matching(
     """
     team, drawn = team_of(threads), Seeds(seed).draw()
     given = read_either_kind(edges, hypergraph)
-    with team:
-        if isinstance(given, FlatRows):
-            rows = _checked(order, len(given.offsets) - 1)
-            result = _match_rows(given, rows, drawn, return_samples, team)
-        else:
-            rows = _checked(order, len(given.labels) // 2)
-            result = _match_pairs(given, rows, drawn, return_samples, team)
+    if isinstance(given, FlatRows):
+        rows = _checked(order, len(given.offsets) - 1)
+        result = _match_rows(given, rows, drawn, return_samples, team)
+    else:
+        rows = _checked(order, len(given.labels) // 2)
+        result = _match_pairs(given, rows, drawn, return_samples, team)
     return result if return_samples else result[0]
 
 

@@ -31,18 +31,18 @@ def maximum_matching(edges: Any, *, threads: int | None = None) -> Array:
     """
     given, labels, team = read_pairs(edges, "edges"), Labels(), team_of(threads)
     check_count(len(given.labels) // 2)
-    with team as size:
-        codes, index = labels.encode(*given, add=True), VertexIndex(team)
-        keys, valid = encode_pairs(index.add(codes, len(codes)), index.count, size)
-        keys = keys[keys != NO_EDGE] if valid < len(keys) else keys
-        adjacency = GrowingAdjacency(team)
-        adjacency.fit(keys.view(np.int32), index.count, valid, valid)
-        graph, mates = adjacency.arrays, unrecorded_mates(np.full(index.count, NOBODY, np.int32))
-        relink_all(graph, np.arange(valid), True, size)
-        # Vertices with few neighbours choose first, which leaves fewer paths to find.
-        degrees = np.minimum(graph.headers["length"], 255).astype(np.uint8)
-        match_freed(graph, mates, degrees.argsort(kind="stable"), size)
-        make_maximum(graph, mates)
-        lower = np.flatnonzero(mates.of > np.arange(index.count))
-        keys, _ = encode_pairs(np.column_stack([lower, mates.of[lower]]).ravel(), index.count, size)
-        return labels.decode(decode_pairs(keys, index.codes, size)).reshape(-1, 2)
+    size = team.size
+    codes, index = labels.encode(*given, add=True), VertexIndex(team)
+    keys, valid = encode_pairs(index.add(codes, len(codes)), index.count, size)
+    keys = keys[keys != NO_EDGE] if valid < len(keys) else keys
+    adjacency = GrowingAdjacency(team)
+    adjacency.fit(keys.view(np.int32), index.count, valid, valid)
+    graph, mates = adjacency.arrays, unrecorded_mates(np.full(index.count, NOBODY, np.int32))
+    relink_all(graph, np.arange(valid), True, size)
+    # Vertices with few neighbours choose first, which leaves fewer paths to find.
+    degrees = np.minimum(graph.headers["length"], 255).astype(np.uint8)
+    match_freed(graph, mates, degrees.argsort(kind="stable"), size)
+    make_maximum(graph, mates)
+    lower = np.flatnonzero(mates.of > np.arange(index.count))
+    keys, _ = encode_pairs(np.column_stack([lower, mates.of[lower]]).ravel(), index.count, size)
+    return labels.decode(decode_pairs(keys, index.codes, size)).reshape(-1, 2)

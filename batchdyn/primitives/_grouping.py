@@ -30,13 +30,13 @@ def group_by(
     """
     codes, dtype = read_keys(keys)
     items = None if values is None else read_items(values, len(codes), "keys")
-    with team_of(threads) as threads:
-        if items is not None and (words := as_words(items)) is not None:
-            distinct, offsets, grouped = kernels.group_by(codes, words, threads)
-            grouped = grouped.view(items.dtype)
-        else:
-            distinct, offsets, positions = kernels.semisort(codes, threads)
-            grouped = positions if items is None else items[positions]
+    threads = team_of(threads).size
+    if items is not None and (words := as_words(items)) is not None:
+        distinct, offsets, grouped = kernels.group_by(codes, words, threads)
+        grouped = grouped.view(items.dtype)
+    else:
+        distinct, offsets, positions = kernels.semisort(codes, threads)
+        grouped = positions if items is None else items[positions]
     return Groups(distinct.astype(dtype, copy=False), offsets, grouped)
 
 
@@ -67,8 +67,8 @@ def sum_by(
     """
     codes, dtype = read_keys(keys)
     numbers = read_items(read_numbers(values, "values"), len(codes), "keys")
-    with team_of(threads) as threads:
-        distinct, sums = kernels.sum_by(codes, numbers, threads)
+    threads = team_of(threads).size
+    distinct, sums = kernels.sum_by(codes, numbers, threads)
     return distinct.astype(dtype, copy=False), sums
 
 
@@ -79,5 +79,5 @@ def remove_duplicates(keys: ArrayLike, *, threads: int | None = None) -> Array:
     array([9, 5, 7])
     """
     codes, dtype = read_keys(keys)
-    with team_of(threads) as threads:
-        return kernels.remove_duplicates(codes, threads).astype(dtype, copy=False)
+    threads = team_of(threads).size
+    return kernels.remove_duplicates(codes, threads).astype(dtype, copy=False)

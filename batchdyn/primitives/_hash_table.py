@@ -33,7 +33,7 @@ class HashTable:
 
     def __init__(self, *, threads: int | None = None) -> None:
         self._team = team_of(threads)
-        self._transaction = Transaction(self._team)
+        self._transaction = Transaction()
         self._table = KeyTable(self._team)
         self._values = NO_INTEGERS  # by slot
 

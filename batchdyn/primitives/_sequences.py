@@ -21,8 +21,8 @@ def prefix_sum(values: ArrayLike, *, exclusive: bool = False, threads: int | Non
     (array([3, 4, 6]), array([0, 3, 4]))
     """
     numbers = read_numbers(values, "values")
-    with team_of(threads) as threads:
-        sums = summing.prefix_sum(numbers, threads)
+    threads = team_of(threads).size
+    sums = summing.prefix_sum(numbers, threads)
     return sums[:-1] if exclusive else sums[1:]
 
 
@@ -35,10 +35,10 @@ def pack(values: ArrayLike, flags: ArrayLike, *, threads: int | None = None) -> 
     kept = read_flags(flags)
     items = read_items(values, len(kept), "flags")
     words = as_words(items)
-    with team_of(threads) as threads:
-        if words is None:
-            return items[packing.nonzero(kept, threads)]
-        return packing.pack(words, kept, threads).view(items.dtype)
+    threads = team_of(threads).size
+    if words is None:
+        return items[packing.nonzero(kept, threads)]
+    return packing.pack(words, kept, threads).view(items.dtype)
 
 
 def find_next(flags: ArrayLike, start: int = 0, *, threads: int | None = None) -> int:
@@ -53,8 +53,8 @@ def find_next(flags: ArrayLike, start: int = 0, *, threads: int | None = None) -
     start = integer(start, "start", 0)
     if start > len(array):
         raise InputError(f"start is {start}, past the {len(array)} flags")
-    with team_of(threads) as threads:
-        return searching.find_next(array, start, threads)
+    threads = team_of(threads).size
+    return searching.find_next(array, start, threads)
 
 
 def random_permutation(
@@ -66,11 +66,11 @@ def random_permutation(
     [0, 1, 2, 3]
     """
     drawn = Seeds(seed).draw()
-    with team_of(threads) as threads:
-        if isinstance(values, int | np.integer):
-            return shuffled(arange(0, integer(values, "the count", 0), threads), drawn, threads)
-        items = read_items(values)
-        words = as_words(items)
-        if words is None:
-            return items[shuffled(arange(0, len(items), threads), drawn, threads)]
-        return shuffled(words, drawn, threads).view(items.dtype)
+    threads = team_of(threads).size
+    if isinstance(values, int | np.integer):
+        return shuffled(arange(0, integer(values, "the count", 0), threads), drawn, threads)
+    items = read_items(values)
+    words = as_words(items)
+    if words is None:
+        return items[shuffled(arange(0, len(items), threads), drawn, threads)]
+    return shuffled(words, drawn, threads).view(items.dtype)

@@ -25,9 +25,9 @@ class Edges:
             self.codes = self.labels.encode(*given.flat, add=True).copy()
             return
         ends, team = self.labels.encode(*given, add=True), team_of(None)
-        with team as threads:
-            keys = pair_keys(ends, team)
-            is_kept = first_occurrences(keys, threads) & (keys != NO_EDGE)
+        threads = team.size
+        keys = pair_keys(ends, team)
+        is_kept = first_occurrences(keys, threads) & (keys != NO_EDGE)
         self.codes = ends.reshape(-1, 2).compress(is_kept, axis=0)
 
     def __len__(self) -> int:

@@ -16,8 +16,8 @@ _SHORTEST_PIECE = 1 << 16
 
 def _next_repeats(edges: Int64Array, keys_of: Keys, team: Team) -> Int64Array:
     """For each row the next with the same edge, or the number of rows."""
-    with team as threads:
-        _, offsets, rows = semisort(keys_of(edges, team), threads)
+    threads = team.size
+    _, offsets, rows = semisort(keys_of(edges, team), threads)
     repeats = np.empty(len(edges), np.int64)
     repeats[rows[:-1]] = rows[1:]
     repeats[rows[offsets[1:] - 1]] = len(edges)

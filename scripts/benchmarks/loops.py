@@ -10,6 +10,7 @@ import numba
 import numpy as np
 
 from batchdyn_kernels.arrays import Int64Array
+from batchdyn_kernels.runtime.governor import ungoverned
 from batchdyn_kernels.runtime.observer import observing
 from batchdyn_kernels.runtime.parallel import Block, Plan, parallel
 from batchdyn_kernels.runtime.pool import link_pool, run_block
@@ -111,4 +112,5 @@ def _empty_loops(threads: int) -> None:
 def barrier_seconds(threads: int) -> float:
     """What it takes to start and to end a loop on that many threads."""
     link_pool()
-    return Race({0: timed(lambda: _empty_loops(threads))}, 5).nanoseconds(0, _BARRIERS) / 1e9
+    with ungoverned():  # which would else see that they do not pay
+        return Race({0: timed(lambda: _empty_loops(threads))}, 5).nanoseconds(0, _BARRIERS) / 1e9

@@ -112,7 +112,7 @@ class Dynamic:
     @property
     def threads(self) -> int:
         """The most threads that a call uses."""
-        return self._team.wanted
+        return self._team.size
 
     @property
     def stats(self) -> dict[str, Any]:

@@ -20,7 +20,7 @@ class Solver:
     """An algorithm with its store, its labels and its transaction. A public class holds one."""
 
     def __init__(self, make: Callable[[Any], Algorithm], labels: Any, store: Store) -> None:
-        self.make, self.input, self.transaction = make, labels, Transaction(store.team)
+        self.make, self.input, self.transaction = make, labels, Transaction()
         self._counts = dict.fromkeys(_COUNTS, 0)
         self.adopt(make(store))
 
@@ -35,11 +35,11 @@ class Solver:
         """A small batch of plain edges is a single kernel call, so no signal need be held back."""
         labels, transaction = self.input, self.transaction
         lock = transaction.lock
-        if self.small_batches and not labels.is_strict and not lock._is_owned():
+        if not (labels.is_strict or lock._is_owned()):
             with lock:
-                if (small := self.small_batches) and not transaction.undo:
+                if (small := self.small_batches) is not None and transaction.undo is None:
                     changes = labels.apply_plain(small, delete, insert)
-                    if changes:
+                    if changes is not None:
                         return changes
         return self.write(self._update, labels.read(delete, insert))
 

@@ -8,7 +8,6 @@ from batchdyn._core.solver.algorithm import Rebuild
 from batchdyn._core.store import Mark
 from batchdyn_kernels.errors import BatchDynError
 from batchdyn_kernels.runtime.interrupts import HeldSignals
-from batchdyn_kernels.runtime.threads import Team
 
 Result = TypeVar("Result")
 # Is given the object whose change has failed, and mends it. It is called again if it raises too.
@@ -16,23 +15,22 @@ Undo = Callable[[Any], None]
 
 
 class Transaction:
-    """Holds the lock and the thread pool for a call, and knows how to undo its change.
+    """Holds the lock for a call, and knows how to undo its change.
 
     A change that raises is undone by the next call. By then, the memory that the error held on to
     is free again.
     """
 
-    def __init__(self, team: Team) -> None:
+    def __init__(self) -> None:
         # A signal handler runs on the thread that it interrupts, which may hold the lock.
         self.lock: Any = threading.RLock()
         self.undo: Undo | None = None  # from the start of a change until it stands or is undone
-        self._team = team
         self._signals: HeldSignals | None = None  # while they are held back
 
     def read(self, call: Callable[..., Result], *arguments: Any) -> Result:
         """Run a call that changes nothing, unless through `attempt`."""
         if not self.lock._is_owned():
-            with self.lock, self._team:
+            with self.lock:
                 return call(*arguments)
         if self._signals:
             raise BatchDynError("the object was used from within its own change")
@@ -45,7 +43,7 @@ class Transaction:
                 "the object cannot be changed from within another of its calls;"
                 " a signal handler may only read it or save it"
             )
-        with HeldSignals() as signals, self.lock, self._team:
+        with HeldSignals() as signals, self.lock:
             return self._holding(signals, call, *arguments)
 
     def _holding(self, signals: HeldSignals, call: Callable[..., Result], *more: Any) -> Result:

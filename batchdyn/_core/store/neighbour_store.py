@@ -19,7 +19,6 @@ from batchdyn._core.store.vertices import VertexIndex
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int8Array, Int32Array, Int64Array
 from batchdyn_kernels.graph import neighbour_batches
 from batchdyn_kernels.graph.linking import NOT_FOUND
-from batchdyn_kernels.graph.neighbour_batches import SharedPins
 from batchdyn_kernels.graph.neighbour_tables import (
     BUCKET_WORDS,
     CELLS,
@@ -68,7 +67,7 @@ class NeighbourStore(PairKeys):
         self._counters = np.zeros((MAX_BLOCKS + 1) * COUNTERS_PER_WORKER, np.int64)
         self._count = self._counters.data  # which Python reads faster
         self._count[SALT], self._count[USED] = secrets.randbits(63), 1
-        self._last_deletion: tuple[SharedPins, Int32Array] | None = None
+        self._last_deletion: Array | None = None  # its pins
         self.tables: Any = None
         self.reserve(0)
         self._words.array[:CELLS] = NOBODY
@@ -141,9 +140,8 @@ class NeighbourStore(PairKeys):
         threads, keys = self.team.size, self._edge_keys(self.vertices.find_unchecked(ends))
         self.reserve(0)
         shared = neighbour_batches.share_pins(keys.view(np.uint32), threads)
-        stamps, marks = np.zeros(2 * len(keys), np.int32), np.zeros(len(keys), np.int8)
-        self._last_deletion = shared, stamps
-        if neighbour_batches.unlink_all(self.tables, shared, stamps, marks, threads) == len(keys):
+        self._last_deletion, marks = shared.rows, np.zeros(len(keys), np.int8)
+        if neighbour_batches.unlink_all(self.tables, shared, marks, threads) == len(keys):
             return keys, marks
         was_present = marks != NOT_FOUND
         return pack(keys, was_present, threads), pack(marks, was_present, threads)
@@ -182,11 +180,12 @@ class NeighbourStore(PairKeys):
             lows, highs, marks, stamps = self.arcs(np.arange(chunk.start, chunk.stop))
             kept = np.flatnonzero(lows < highs)
             parts.append((highs[kept] << 32 | lows[kept], marks[kept], stamps[kept]))
-        if before and self._last_deletion:
-            shared, stamps = self._last_deletion
-            kept = np.flatnonzero((stamps > 0) & (shared.pins % 2 == 0))
-            deleted = shared.ends.view(np.int64)[shared.pins[kept] // 2]
-            parts.append((deleted, np.zeros(len(kept), np.int8), stamps[kept]))
+        if before and self._last_deletion is not None:
+            lows, words, places = self._last_deletion[self._last_deletion[:, 2] < 0].T
+            highs = (words.astype(np.uint32).astype(np.int64) >> MARK_BITS) - 1
+            kept = np.flatnonzero(lows < highs)
+            deleted = highs[kept] << 32 | lows[kept]
+            parts.append((deleted, np.zeros(len(kept), np.int8), -places[kept]))
         keys, marks, stamps = map(np.concatenate, zip(*parts, strict=True))
         del parts
         order = stamps.astype(np.int64) << 32 | np.arange(len(keys))

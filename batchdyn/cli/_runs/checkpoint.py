@@ -14,7 +14,7 @@ import click
 import numpy as np
 
 from batchdyn import InputError
-from batchdyn._core import Updates
+from batchdyn._core import Updates, team_of
 from batchdyn._core.saving import SnapshotReader, opened_archive, write_archive
 from batchdyn._load import verified
 from batchdyn.cli._options import FileOptions
@@ -22,7 +22,6 @@ from batchdyn.cli._runs.record import Run
 from batchdyn.cli._runs.targets import Target
 from batchdyn_kernels.arrays import Array
 from batchdyn_kernels.runtime.interrupts import HeldSignals
-from batchdyn_kernels.runtime.threads import MAX_THREADS
 
 # By default the wait after a checkpoint is this many times as long as it took, within reason.
 _WAIT_FACTOR, _LEAST_WAIT = 9, 0.5
@@ -70,7 +69,7 @@ class Checkpoints:
         with opened_archive(self._path) as saved:
             self._check_settings(saved)
             run = saved.part("run")
-            self._target.solver = verified(saved, self._options.threads or MAX_THREADS)
+            self._target.solver = verified(saved, team_of(self._options.threads).size)
             self._target.restore(run)
             self._run.restore(run)
             checksum, count = run.integer("checksum"), run.integer("batches")

@@ -27,8 +27,8 @@ def apply_in_order(target: Target, batch: Updates, team: Team) -> Outcome:
         changes = target.update(edges[:deletions], edges[deletions:])
         return Outcome(changes, len(kinds), changes.ignored)
 
-    with team as threads:
-        _, offsets, rows = semisort(target.keys(edges, team), threads)
+    threads = team.size
+    _, offsets, rows = semisort(target.keys(edges, team), threads)
     firsts, lasts = rows[offsets[:-1]], rows[offsets[1:] - 1]
     was_present = np.empty_like(inserts)
     was_present[rows[1:]] = inserts[rows[:-1]]

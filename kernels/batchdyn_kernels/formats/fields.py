@@ -6,7 +6,7 @@ import numpy as np
 
 from batchdyn_kernels.arrays import ByteArray, Int8Array, Int32Array, Int64Array
 from batchdyn_kernels.formats.numbers import EMPTY, INTEGER, read_number
-from batchdyn_kernels.runtime.jit import inline, kernel, step
+from batchdyn_kernels.runtime.jit import inline, serial_kernel, step
 
 SPACE, _TAB, _NEWLINE, _QUOTE, _HASH, _PERCENT, _BRACE, _ZERO = b' \t\n"#%{0'
 _UNCLOSED = -1
@@ -121,7 +121,7 @@ def _split_rows(text: ByteArray, delimiter: int, out: Fields) -> tuple[Totals, i
     return Totals(i, line, comments, blanks), rows
 
 
-@kernel
+@serial_kernel
 def split_fields(text: ByteArray, delimiter: int) -> tuple[Fields, Totals]:
     """The text must end with a newline. The delimiter `SPACE` is any run of spaces and tabs."""
     lines = most = 0

@@ -1,24 +1,23 @@
 """The inner loops that put pins into the tables of neighbours and take them out, on one thread.
 
-`ends` has edges two by two, so pin `p` has its neighbour at `p ^ 1`. A loop takes the pins from
-`start` to `stop`, of `order` if there is one. It finds each pin's homes well ahead, prefetches
-them, and keeps them in a ring. Only if a table has moved meanwhile does it find them again.
+A loop finds each pin's homes well ahead, prefetches them, and keeps them in a ring. If a table
+moves meanwhile, the homes of its pins in the ring are found again.
 """
 
 from typing import NamedTuple
 
-from batchdyn_kernels.arrays import BoolArray, Int8Array, Int32Array, Int64Array, UInt32Array, int64
+import numpy as np
+
+from batchdyn_kernels.arrays import Array, BoolArray, Int8Array, Int32Array, int64
 from batchdyn_kernels.graph.neighbour_tables import (
     AHEAD,
     CELLS,
     COUNTERS_PER_WORKER,
     MARK_MASK,
     RING,
-    STAMP,
     VACANT,
     Tables,
-    cells_alike,
-    first_place,
+    home_with,
     homes_of,
     is_too_large,
     make_room,
@@ -29,121 +28,125 @@ from batchdyn_kernels.graph.neighbour_tables import (
 )
 from batchdyn_kernels.runtime.intrinsics import prefetch, trailing_zeros
 from batchdyn_kernels.runtime.jit import inline, step
+from batchdyn_kernels.runtime.words import keep_out_of_line
+
+# A loop looks at so many pins beyond its last. The first half must be of known vertices, like 0.
+PADDING = 2 * AHEAD
 
 # The mark of an edge that a deletion does not find.
 NOT_FOUND = -1
 
 
+class Pins(NamedTuple):
+    """A pin is an edge at one of its ends."""
+
+    vertices: Array
+    words: Array  # for the other ends
+    places: Int32Array  # in the batch, whose edge e has the places 2e and 2e + 1
+
+
 class Task(NamedTuple):
-    worker: int
+    """The pins from `start` to `stop`. No other worker may have pins of their vertices."""
+
+    pins: Pins
     start: int
     stop: int
+    worker: int
 
 
 @inline
-def _pin_at(order: Int64Array | None, i: int) -> int:
-    if order is None:
-        return i
-    return order[i]
+def write_pin(pins: Pins, i: int, vertex: int, neighbour: int, place: int) -> None:
+    pins.vertices[i], pins.words[i], pins.places[i] = vertex, word_for(neighbour), place
 
 
 @inline
-def _look_ahead(
-    tables: Tables, task: Task, ends: UInt32Array, order: Int64Array | None, i: int
-) -> tuple[int, int]:
-    """Return the homes that were found for position i, and find those for `i + AHEAD`."""
-    last, counters = task.stop - 1, tables.counters
-    if order is not None:
-        prefetch(ends, order[min(i + 4 * AHEAD, last)])
-    prefetch(tables.records, int64(ends[_pin_at(order, min(i + 2 * AHEAD, last))]))
-    pin = _pin_at(order, min(i + AHEAD, last))
-    first, second = homes_of(tables, tables.records[ends[pin]], int64(ends[pin ^ 1]))
+def _word_at(pins: Pins, i: int) -> int:
+    return int64(np.uint32(pins.words[i]))
+
+
+@inline
+def _find_homes(tables: Tables, task: Task, i: int) -> tuple[int, int]:
+    """Put the homes of pin i in the ring. Return those of pin `i - AHEAD`, which they replace."""
+    record, counters = tables.records[task.pins.vertices[i]], tables.counters
+    first, second = homes_of(tables, record, _word_at(task.pins, i))
     prefetch(tables.words, first)
     prefetch(tables.words, second)
-    at = (task.worker + 1) * COUNTERS_PER_WORKER + RING + 2 * (i & AHEAD - 1)
-    homes = counters[at], counters[at + 1]
-    counters[at], counters[at + 1] = first, second
+    at = (task.worker + 1) * COUNTERS_PER_WORKER + RING + (i & AHEAD - 1)
+    homes = counters[at], counters[at + AHEAD]
+    counters[at], counters[at + AHEAD] = first, second
     return homes
 
 
 @step
-def _start(tables: Tables, task: Task, ends: UInt32Array, order: Int64Array | None) -> None:
-    for i in range(task.start - AHEAD, min(task.start, task.stop - AHEAD)):
-        _look_ahead(tables, task, ends, order, i)
+def _fill_ring(tables: Tables, task: Task, start: int, vertex: int) -> None:
+    """With the homes of one vertex's pins from `start` on, or of all for a negative vertex."""
+    keep_out_of_line()
+    for i in range(start, min(start + AHEAD, task.stop)):
+        if vertex < 0 or task.pins.vertices[i] == vertex:
+            prefetch(tables.records, int64(task.pins.vertices[i + AHEAD]))
+            _find_homes(tables, task, i)
+
+
+@inline
+def _look_ahead(tables: Tables, task: Task, i: int) -> tuple[int, int]:
+    """Return the homes of pin i."""
+    prefetch(tables.records, int64(task.pins.vertices[i + PADDING]))
+    return _find_homes(tables, task, i + AHEAD)
 
 
 @step
-def link_pins(
-    tables: Tables,
-    task: Task,
-    ends: UInt32Array,
-    order: Int64Array | None,
-    is_new: BoolArray | None,
-) -> int:
+def link_pins(tables: Tables, task: Task, first_stamp: int, is_new: BoolArray | None) -> int:
     """Count the pins that are of loops or are there already. Their edges lose their flags."""
-    first_stamp, moved_until, repeated = tables.counters[STAMP] + 1, 0, 0
-    _start(tables, task, ends, order)
+    keep_out_of_line()
+    pins, repeated = task.pins, 0
+    _fill_ring(tables, task, task.start, -1)
     for i in range(task.start, task.stop):
-        homes, pin = _look_ahead(tables, task, ends, order, i), _pin_at(order, i)
-        vertex, neighbour = int64(ends[pin]), int64(ends[pin ^ 1])
-        record, word = tables.records[vertex], word_for(neighbour)
-        if i < moved_until:
-            homes = homes_of(tables, record, neighbour)
-        if cells_alike(tables, homes, word, MARK_MASK) or vertex == neighbour:
+        homes, edge = _look_ahead(tables, task, i), int64(pins.places[i]) >> 1
+        vertex, word = int64(pins.vertices[i]), _word_at(pins, i)
+        if home_with(tables, homes, word, MARK_MASK)[1] or word == word_for(vertex):
             repeated += 1
             if is_new is not None:
-                is_new[pin >> 1] = False
+                is_new[edge] = False
             continue
         home, vacant = roomier_home(tables, homes)
-        if vacant:
-            place = home + trailing_zeros(vacant)
-        else:
-            sides = record.first, record.second
-            place = make_room(tables, task.worker, vertex, word)
-            if sides[0] != record.first or sides[1] != record.second:
-                moved_until = i + AHEAD + 1
-        write_cell(tables, place, word, first_stamp + (pin >> 1))
-        record.degree += 1
+        cell = home + trailing_zeros(vacant)
+        if not vacant:
+            cell = make_room(tables, task.worker, vertex, word)
+            _fill_ring(tables, task, i + 1, vertex)
+        write_cell(tables, cell, word, first_stamp + edge)
+        tables.records[vertex].degree += 1
     return repeated
 
 
 @step
-def unlink_pins(
-    tables: Tables,
-    task: Task,
-    ends: UInt32Array,
-    order: Int64Array | None,
-    log: tuple[Int32Array, Int8Array] | None,
-) -> tuple[int, int]:
+def unlink_pins(tables: Tables, task: Task, marks: Int8Array | None) -> tuple[int, int]:
     """Count the pins that are not there, and those that have a mark.
 
-    The log must be zeros. It gets the stamp for each position, and for each edge the mark at its
-    first end or `NOT_FOUND`. Threads seldom write the latter, so they seldom share its lines.
+    `marks` must be zeros. It gets each edge's mark at its first end, or `NOT_FOUND`. Threads seldom
+    write it, so they seldom share its lines. With it, a pin that is taken out is left with its
+    edge's stamp, negated, for a place.
     """
-    moved_until = missing = marked = 0
-    _start(tables, task, ends, order)
+    keep_out_of_line()
+    pins, missing, marked = task.pins, 0, 0
+    _fill_ring(tables, task, task.start, -1)
     for i in range(task.start, task.stop):
-        homes, pin = _look_ahead(tables, task, ends, order, i), _pin_at(order, i)
-        vertex, neighbour = int64(ends[pin]), int64(ends[pin ^ 1])
-        record = tables.records[vertex]
-        if i < moved_until:
-            homes = homes_of(tables, record, neighbour)
-        found = cells_alike(tables, homes, word_for(neighbour), MARK_MASK)
+        homes, vertex, place = _look_ahead(tables, task, i), int64(pins.vertices[i]), pins.places[i]
+        home, found = home_with(tables, homes, _word_at(pins, i), MARK_MASK)
         if not found:
             missing += 1
-            if log is not None:
-                log[1][pin >> 1] = NOT_FOUND
+            if marks is not None:
+                marks[place >> 1] = NOT_FOUND
             continue
-        place = first_place(homes, found)
-        mark = tables.words[place] & MARK_MASK
+        cell, record = home + trailing_zeros(found), tables.records[vertex]
+        mark = tables.words[cell] & MARK_MASK
         marked += mark != 0
-        if log is not None:
-            log[0][i] = tables.words[place + CELLS]
-            if mark and not pin & 1:
-                log[1][pin >> 1] = mark
-        tables.words[place] = VACANT
+        if marks is not None:
+            if mark and not place & 1:
+                marks[place >> 1] = mark
+            pins.places[i] = -int64(tables.words[cell + CELLS])
+        tables.words[cell] = VACANT
         record.degree -= 1
         if is_too_large(record):
             shrink(tables, task.worker, vertex)
-            moved_until = i + AHEAD + 1
+            _fill_ring(tables, task, i + 1, vertex)
     return missing, marked

@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from batchdyn_kernels.arrays import (
+    Array,
     BoolArray,
     Int8Array,
     Int32Array,
     Int64Array,
-    UInt16Array,
     UInt32Array,
     int64,
 )
-from batchdyn_kernels.graph.linking import Task, link_pins, unlink_pins
+from batchdyn_kernels.graph.linking import PADDING, Pins, Task, link_pins, unlink_pins, write_pin
 from batchdyn_kernels.graph.neighbour_tables import (
     CELLS,
     EDGES,
@@ -27,55 +27,81 @@ from batchdyn_kernels.graph.neighbour_tables import (
 )
 from batchdyn_kernels.graph.pairs import NO_EDGE
 from batchdyn_kernels.primitives.lists import bucket_of_list, entry_for, list_in, value_in
-from batchdyn_kernels.primitives.partition import count_buckets, partition, scatter_into
+from batchdyn_kernels.primitives.partition import count_buckets, counts_to_cursors, plan_partition
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
-from batchdyn_kernels.runtime.intrinsics import prefetch
+from batchdyn_kernels.runtime.intrinsics import prefetch, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, kernel, lean_kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import MAX_BLOCKS, Block, parallel, plan, plan_for_work
 
 # Look-ups between the stages of prefetching: the record, and then the buckets.
 _STAGE = 16
+_PINS_PER_LINE = 6
 
 
 class SharedPins(NamedTuple):
     """The pins of some edges, in shares that have no vertex in common."""
 
-    ends: UInt32Array
-    pins: Int64Array
+    rows: Int32Array  # a pin each, with the fields of `Pins`
     starts: Int64Array  # by share, and the end of the last
 
 
+@inline
+def _pins_in(rows: Int32Array) -> Pins:
+    """Only for code that counts no references."""
+    return Pins(rows[:, 0], rows[:, 1], rows[:, 2])
+
+
 @parallel
-def _choose_shares(block: Block, ends: UInt32Array, shares: int, share_of: UInt16Array) -> None:
-    for pin in range(block.start, block.stop):
-        share_of[pin] = bucket_of_list(ends[pin], shares)
+def _count_shares(block: Block, ends: UInt32Array, shares: int, cursors: Int64Array) -> None:
+    counts = cursors[block.number * shares : (block.number + 1) * shares]
+    for share in range(shares):
+        counts[share] = 0
+    for place in range(block.start, block.stop):
+        counts[bucket_of_list(ends[place], shares)] += 1
+
+
+@parallel
+def _deal(block: Block, ends: UInt32Array, shares: int, cursors: Int64Array, rows: Array) -> None:
+    pins = _pins_in(rows)
+    mine = cursors[block.number * shares : (block.number + 1) * shares]
+    for place in range(block.start, block.stop):
+        share = bucket_of_list(ends[place], shares)
+        write_pin(pins, mine[share], ends[place], ends[place ^ 1], place)
+        mine[share] += 1
+        prefetch_to_write(rows, len(pins) * (mine[share] + _PINS_PER_LINE))
 
 
 @kernel
 def share_pins(ends: UInt32Array, threads: int) -> SharedPins:
+    """`ends` has the edges two by two."""
     shares = min(count_buckets(len(ends)), MAX_BLOCKS)
-    share_of, pins = empty(len(ends), np.uint16), empty(len(ends), np.int64)
-    _choose_shares(plan(len(ends), threads), ends, shares, share_of)
-    parts = partition(share_of, shares, threads)
-    scatter_into(parts, None, shares, pins)
-    return SharedPins(ends, pins, parts.offsets)
+    loop = plan_partition(len(ends), len(ends), shares, threads)
+    cursors, starts = empty(loop.blocks * shares, np.int64), empty(shares + 1, np.int64)
+    _count_shares(loop, ends, shares, cursors)
+    counts_to_cursors(cursors, starts)
+    rows = empty(3 * (len(ends) + PADDING), np.int32).reshape(-1, 3)
+    for i in range(len(ends), len(rows)):
+        rows[i, 0] = rows[i, 1] = rows[i, 2] = 0
+    _deal(loop, ends, shares, cursors, rows)
+    return SharedPins(rows, starts)
 
 
 @inline
 def _task(block: Block, shared: SharedPins) -> Task:
-    return Task(block.number, shared.starts[block.start], shared.starts[block.stop])
+    start, stop = shared.starts[block.start], shared.starts[block.stop]
+    return Task(_pins_in(shared.rows), start, stop, block.number)
 
 
 @parallel
 def _link(block: Block, tables: Tables, shared: SharedPins, is_new: BoolArray) -> int:
-    return link_pins(tables, _task(block, shared), shared.ends, shared.pins, is_new)
+    return link_pins(tables, _task(block, shared), tables.counters[STAMP] + 1, is_new)
 
 
 @kernel
 def link_all(tables: Tables, shared: SharedPins, is_new: BoolArray, threads: int) -> int:
     """Insert the edges, and count the new ones. The others lose their flag, which must be set."""
-    loop = plan_for_work(len(shared.starts) - 1, len(shared.pins), threads)
+    loop = plan_for_work(len(shared.starts) - 1, len(shared.rows), threads)
     inserted = len(is_new) - _link(loop, tables, shared, is_new) // 2
     tables.counters[STAMP] += len(is_new)
     tables.counters[EDGES] += inserted
@@ -83,19 +109,15 @@ def link_all(tables: Tables, shared: SharedPins, is_new: BoolArray, threads: int
 
 
 @parallel
-def _unlink(
-    block: Block, tables: Tables, shared: SharedPins, stamps: Int32Array, marks: Int8Array
-) -> int:
-    return unlink_pins(tables, _task(block, shared), shared.ends, shared.pins, (stamps, marks))[0]
+def _unlink(block: Block, tables: Tables, shared: SharedPins, marks: Int8Array) -> int:
+    return unlink_pins(tables, _task(block, shared), marks)[0]
 
 
 @kernel
-def unlink_all(
-    tables: Tables, shared: SharedPins, stamps: Int32Array, marks: Int8Array, threads: int
-) -> int:
-    """Delete the edges, and count those that were present. The arrays are `unlink_pins`'s log."""
-    loop = plan_for_work(len(shared.starts) - 1, len(shared.pins), threads)
-    deleted = len(marks) - _unlink(loop, tables, shared, stamps, marks) // 2
+def unlink_all(tables: Tables, shared: SharedPins, marks: Int8Array, threads: int) -> int:
+    """Delete the edges, and count those that were present. See `unlink_pins` for the marks."""
+    loop = plan_for_work(len(shared.starts) - 1, len(shared.rows), threads)
+    deleted = len(marks) - _unlink(loop, tables, shared, marks) // 2
     tables.counters[EDGES] -= deleted
     return deleted
 

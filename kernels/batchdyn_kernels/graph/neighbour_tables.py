@@ -24,7 +24,7 @@ from batchdyn_kernels.runtime.intrinsics import (
     trailing_zeros,
 )
 from batchdyn_kernels.runtime.jit import inline, step
-from batchdyn_kernels.runtime.words import count_ones, folded_product
+from batchdyn_kernels.runtime.words import count_ones, either, folded_product, keep_out_of_line
 
 CELLS = WINDOW  # of a bucket. As many stamps follow them
 BUCKET_WORDS = 2 * CELLS
@@ -82,9 +82,9 @@ room_needed = inline(buckets_needed)
 
 
 @inline
-def homes_of(tables: Tables, record: Any, neighbour: int) -> tuple[int, int]:
-    """Where the neighbour's bucket starts, on each side."""
-    hashed = folded_product(neighbour ^ tables.counters[SALT], _SPREAD)
+def homes_of(tables: Tables, record: Any, word: int) -> tuple[int, int]:
+    """Where the bucket for an unmarked word starts, on each side."""
+    hashed = folded_product(word ^ tables.counters[SALT], _SPREAD)
     return (
         (int64(record.first) + (hashed & (1 << int64(record.first_bits)) - 1)) * BUCKET_WORDS,
         (int64(record.second) + (hashed >> 32 & (1 << int64(record.second_bits)) - 1))
@@ -93,21 +93,16 @@ def homes_of(tables: Tables, record: Any, neighbour: int) -> tuple[int, int]:
 
 
 @inline
-def cells_alike(tables: Tables, homes: tuple[int, int], word: int, ignored: int) -> int:
-    """A bit for each of the cells of both buckets."""
+def home_with(tables: Tables, homes: tuple[int, int], word: int, ignored: int) -> tuple[int, int]:
+    """A bucket with the word, but for the ignored bits, and a bit for each such cell, if any."""
     first = alike_words(tables.words, homes[0], word, ignored)
-    return first | alike_words(tables.words, homes[1], word, ignored) << CELLS
-
-
-@inline
-def first_place(homes: tuple[int, int], cells: int) -> int:
-    cell = trailing_zeros(cells)
-    return cell + homes[0] + ((CELLS - 1 - cell) >> 63 & homes[1] - CELLS - homes[0])
+    second = alike_words(tables.words, homes[1], word, ignored)
+    return either(first != 0, homes[0], homes[1]), either(first != 0, first, second)
 
 
 @inline
 def prefetch_homes(tables: Tables, vertex: int, neighbour: int) -> None:
-    first, second = homes_of(tables, tables.records[vertex], neighbour)
+    first, second = homes_of(tables, tables.records[vertex], word_for(neighbour))
     prefetch(tables.words, first)
     prefetch(tables.words, second)
 
@@ -123,9 +118,9 @@ def prefetch_table(tables: Tables, vertex: int) -> None:
 @inline
 def place_of(tables: Tables, vertex: int, neighbour: int) -> int:
     """The index in `words` of the neighbour's cell, or `NOWHERE`."""
-    homes = homes_of(tables, tables.records[vertex], neighbour)
-    cells = cells_alike(tables, homes, word_for(neighbour), MARK_MASK)
-    return first_place(homes, cells) if cells else NOWHERE
+    homes = homes_of(tables, tables.records[vertex], word_for(neighbour))
+    home, cells = home_with(tables, homes, word_for(neighbour), MARK_MASK)
+    return home + trailing_zeros(cells) if cells else NOWHERE
 
 
 @inline
@@ -138,9 +133,8 @@ def vacant_cells(tables: Tables, start: int) -> int:
 def roomier_home(tables: Tables, homes: tuple[int, int]) -> tuple[int, int]:
     """The bucket with more vacant cells, and a bit for each of those."""
     first, second = vacant_cells(tables, homes[0]), vacant_cells(tables, homes[1])
-    # All ones or all zeros. A branch here could not be predicted.
-    is_second = (count_ones(first) - count_ones(second)) >> 63
-    return homes[0] ^ is_second & (homes[0] ^ homes[1]), first ^ is_second & (first ^ second)
+    is_first = count_ones(first) >= count_ones(second)
+    return either(is_first, homes[0], homes[1]), either(is_first, first, second)
 
 
 @inline
@@ -211,7 +205,7 @@ def _grow(tables: Tables, worker: int, record: Any) -> None:
         place = old + cell // CELLS * BUCKET_WORDS + cell % CELLS
         word = int64(tables.words[place])
         if word != VACANT:
-            home = homes_of(tables, record, neighbour_in(word))[side]
+            home = homes_of(tables, record, word & ~MARK_MASK)[side]
             home += trailing_zeros(vacant_cells(tables, home))
             write_cell(tables, home, word, int64(tables.words[place + CELLS]))
 
@@ -220,12 +214,14 @@ def _grow(tables: Tables, worker: int, record: Any) -> None:
 def _move_one_aside(tables: Tables, record: Any, full: tuple[int, int]) -> bool:
     """From one of two full buckets to its other home."""
     for cell in range(2 * CELLS):
-        place = first_place(full, 1 << cell)
+        place = full[cell // CELLS] + cell % CELLS
         word = int64(tables.words[place])
-        homes = homes_of(tables, record, neighbour_in(word))
-        vacant = cells_alike(tables, homes, VACANT, 0)
+        homes = homes_of(tables, record, word & ~MARK_MASK)
+        home, vacant = home_with(tables, homes, VACANT, 0)
         if vacant:
-            write_cell(tables, first_place(homes, vacant), word, int64(tables.words[place + CELLS]))
+            write_cell(
+                tables, home + trailing_zeros(vacant), word, int64(tables.words[place + CELLS])
+            )
             tables.words[place] = VACANT
             return True
     return False
@@ -234,12 +230,13 @@ def _move_one_aside(tables: Tables, record: Any, full: tuple[int, int]) -> bool:
 @step
 def make_room(tables: Tables, worker: int, vertex: int, word: int) -> int:
     """Return a vacant place for the word."""
+    keep_out_of_line()
     record = tables.records[vertex]
     while True:
-        homes = homes_of(tables, record, neighbour_in(word))
-        vacant = cells_alike(tables, homes, VACANT, 0)
+        homes = homes_of(tables, record, word & ~MARK_MASK)
+        home, vacant = home_with(tables, homes, VACANT, 0)
         if vacant:
-            return first_place(homes, vacant)
+            return home + trailing_zeros(vacant)
         buckets = count_buckets_of(record)
         is_crowded = buckets <= 2 or record.degree >= _CROWDED * buckets
         if is_crowded or not _move_one_aside(tables, record, homes):
@@ -249,6 +246,7 @@ def make_room(tables: Tables, worker: int, vertex: int, word: int) -> int:
 @step
 def shrink(tables: Tables, worker: int, vertex: int) -> None:
     """Fill a new table, so that a scan stays in step with the degree."""
+    keep_out_of_line()
     record = tables.records[vertex]
     old = _sides(record)
     record.first = record.second = record.first_bits = record.second_bits = record.degree = 0

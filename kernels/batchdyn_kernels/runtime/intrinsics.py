@@ -14,14 +14,20 @@ PREFETCH_DISTANCE = 48
 WINDOW = 8
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any, checked: bool = True) -> Any:
-    """The address of `args[0][args[1]]`."""
-    array_type, index_type = signature.args[:2]
-    array = context.make_array(array_type)(context, builder, args[0])
-    index = context.cast(builder, args[1], index_type, types.intp)
+def address_of(
+    context: Any, builder: Any, array_type: Any, value: Any, index: Any, checked: bool = True
+) -> Any:
+    """For an intrinsic's code: the address of an array's item, by an index of 64 bits."""
+    array = context.make_array(array_type)(context, builder, value)
     if checked and context.enable_boundscheck:
         cgutils.do_boundscheck(context, builder, index, array.nitems)
     return builder.gep(array.data, [index])
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any, checked: bool = True) -> Any:
+    """The address of `args[0][args[1]]`."""
+    index = context.cast(builder, args[1], signature.args[1], types.intp)
+    return address_of(context, builder, signature.args[0], args[0], index, checked)
 
 
 def _prefetch(for_writing: bool) -> Any:

@@ -79,6 +79,11 @@ def step(function: Function) -> Function:
     return subroutine(function, _nrt=False)
 
 
+def serial_kernel(function: Function) -> Function:
+    """`kernel`, which leaves it to its caller to `link_pool`. That takes a second to compile."""
+    return kernel(function, needs_pool=False)
+
+
 def lean_kernel(function: Function) -> Function:
-    """`kernel`, under the rules of `inline`. Its arguments then cost less to pass."""
-    return kernel(function, _nrt=False)
+    """`serial_kernel`, under the rules of `inline`. Its arguments then cost less to pass."""
+    return kernel(function, needs_pool=False, _nrt=False)

@@ -40,8 +40,9 @@ def _take(module: str, name: str = "", members: str = "") -> Any:
 
 cgutils = _take(
     "cgutils",
-    members="alloca_once_value do_boundscheck false_bit gep_inbounds get_or_insert_function"
-    " if_unlikely int32_t make_anonymous_struct true_bit unpack_tuple voidptr_t",
+    members="alloca_once_value create_struct_proxy do_boundscheck false_bit for_range"
+    " gep_inbounds get_or_insert_function if_unlikely int32_t is_not_null is_null"
+    " make_anonymous_struct raw_memcpy true_bit unpack_tuple voidptr_t",
 )
 event = _take("event", members="TimingListener register unregister")
 numba_ir = _take("ir", members="SetItem")
@@ -58,7 +59,11 @@ JITCodeLibrary = _take(
 )
 NopythonTypeInference = _take("typed_passes", "NopythonTypeInference")
 NullCache = _take("caching", "NullCache", "load_overload save_overload")
-PythonAPI = _take("pythonapi", "PythonAPI", "call from_native_return serialize_object unserialize")
+PythonAPI = _take(
+    "pythonapi",
+    "PythonAPI",
+    "c_api_error call from_native_return numba_array_adaptor serialize_object unserialize",
+)
 compiler_lock = _take("compiler_lock", "global_compiler_lock")
 dumps = _take("serialize", "dumps")
 register_pass = _take("compiler_machinery", "register_pass")

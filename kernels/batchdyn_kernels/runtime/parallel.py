@@ -23,7 +23,8 @@ from numba.extending import intrinsic
 from batchdyn_kernels.arrays import Array
 from batchdyn_kernels.runtime.jit import inline, subroutine
 from batchdyn_kernels.runtime.numba_internals import cgutils
-from batchdyn_kernels.runtime.pool import TASK, WORD, call_pool
+from batchdyn_kernels.runtime.pool import TASK, call_pool
+from batchdyn_kernels.runtime.shared_words import WORD
 
 # About the number of cheap steps that pays for waking a thread.
 GRAIN = 2048
@@ -81,6 +82,7 @@ def _define_task(context: Any, module: Any, body: Any, frame_type: Any) -> Any:
     """A function of type `TASK` that calls `body` with the arguments in the frame."""
     task = ir.Function(module, TASK, module.get_unique_name("task"))
     task.linkage = "internal"
+    task.attributes.add("noinline")  # a second copy would take as long to compile
     builder = ir.IRBuilder(task.append_basic_block())
     frame = builder.inttoptr(task.args[0], frame_type.as_pointer())
     arguments = cgutils.unpack_tuple(
@@ -110,10 +112,8 @@ def _launcher(dispatcher: Any) -> Any:
                 builder, cgutils.make_anonymous_struct(builder, [args[1], cgutils.false_bit])
             )
             task = _define_task(context, builder.module, body, frame.allocated_type)
-            addresses = [builder.ptrtoint(pointer, WORD) for pointer in (task, frame)]
-            total = call_pool(
-                context, builder, [*addresses, *cgutils.unpack_tuple(builder, args[0])]
-            )
+            address, loop = builder.ptrtoint(frame, WORD), cgutils.unpack_tuple(builder, args[0])
+            total = call_pool(context, builder, task, address, loop)
             with builder.if_then(builder.load(cgutils.gep_inbounds(builder, frame, 0, 1)), False):
                 error = IndexError if numba.config.BOUNDSCHECK else MemoryError
                 context.call_conv.return_user_exc(builder, error, (f"in {dispatcher.__name__}",))

@@ -1,65 +1,58 @@
-"""How many threads a call may safely use."""
+"""How many threads a call may use."""
 
 import functools
+import math
 import os
-import threading
-import warnings
-from typing import Any
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
 
 import numba
 
 MAX_THREADS: int = numba.config.NUMBA_NUM_THREADS
 
 
-class _Pool:
-    """What is known of Numba's thread pool in this process."""
+class Team:
+    """`size` is the most threads that an object's loops may use."""
 
-    # Held by the one thread that runs on the pool. The `workqueue` layer aborts the process on a
-    # second, and on the other layers a second would only compete for the same cores. Re-entrant,
-    # so that the main thread still gets the pool after a Ctrl-C has skipped a release.
-    in_use: Any = threading.RLock()
+    __slots__ = ("size",)
+
+    def __init__(self, size: int) -> None:
+        self.size = min(size, MAX_THREADS)
+
+    def __setstate__(self, state: tuple[None, dict[str, int]]) -> None:
+        """A pickle may come from a larger machine, or from a release with more fields."""
+        self.size = min(state[1]["size"], MAX_THREADS)
+
+
+def _quotas(membership: Path, root: Path) -> Iterator[float]:
+    """In cores, for each of Linux's control groups that holds this process, in either version."""
+    for line in membership.read_text().splitlines():
+        _, controllers, name = line.split(":", 2)
+        if controllers and "cpu" not in controllers.split(","):
+            continue
+        files = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)
+        # A container may see its own group as the root, whatever its name.
+        group = Path(name.lstrip("/"))
+        for folder in (group, *group.parents):
+            with suppress(OSError, ValueError, ZeroDivisionError):
+                texts = [(root / controllers / folder / file).read_text() for file in files]
+                quota, period = map(int, " ".join(texts).split())
+                if quota > 0:
+                    yield quota / period
 
 
 @functools.cache
-def start_pool() -> None:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=".*TBB")
-        numba.get_num_threads()
+def cores_in_quota(
+    membership: Path = Path("/proc/self/cgroup"), root: Path = Path("/sys/fs/cgroup")
+) -> int:
+    """The threads that a container's CPU quota keeps busy, or `MAX_THREADS` without one."""
+    with suppress(OSError, ValueError):
+        return math.ceil(min(_quotas(membership, root)))
+    return MAX_THREADS
 
 
-def _forget_pool_after_fork() -> None:
-    _Pool.in_use = threading.RLock()
-    try:
-        inherited = numba.threading_layer() == "omp"
-    except ValueError:  # not started yet
-        return
-    if inherited:
-        # GNU OpenMP kills a forked child at its first parallel loop. This lock is not re-entrant,
-        # so the thread that holds it is kept out too.
-        _Pool.in_use = threading.Lock()
-        _Pool.in_use.acquire()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget_pool_after_fork)
-
-
-class Team:
-    """Within `with team`, its `size` is `wanted` if the pool is available. Otherwise it is 1."""
-
-    __slots__ = ("size", "wanted")
-
-    def __init__(self, wanted: int) -> None:
-        self.wanted = wanted
-        self.size = 1
-
-    def __enter__(self) -> int:
-        self.size = 1
-        if self.wanted > 1 and _Pool.in_use.acquire(blocking=False):
-            self.size = self.wanted
-        return self.size
-
-    def __exit__(self, *_: object) -> None:
-        if self.size > 1:
-            self.size = 1
-            _Pool.in_use.release()
+def usable_cores() -> int:
+    """As many as Numba, the process's present affinity and its quota allow."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else MAX_THREADS
+    return min(MAX_THREADS, allowed, cores_in_quota())

@@ -44,8 +44,9 @@ class LevelIndex:
 
     def note_arrivals(self, rows: Int64Array) -> None:
         """Edges that are perhaps new, as rows of codes. They are filed when the index is read."""
-        self._arrivals.append(rows.copy())
-        self._spend(len(rows))
+        if self.is_in_use:
+            self._arrivals.append(rows.copy())
+            self._spend(len(rows))
 
     def are_listed(self, vertices: Int64Array) -> BoolArray:
         """A listed vertex has a list for level 0."""
@@ -76,6 +77,12 @@ class LevelIndex:
         arcs = pack(arcs, self.are_listed(arcs >> 32), self._team.size)
         self.file(arcs, 0)
         self._spend(len(arcs))
+
+    def note_fall(self, vertices: Int64Array) -> None:
+        """These have lost their matches, which has paid for reading all their edges."""
+        if self.is_in_use:
+            own, neighbours, _, _ = self._store.arcs(vertices)
+            self.tell(neighbours << 32 | own)
 
     def file_arrivals(self) -> None:
         if self._arrivals:

@@ -12,6 +12,7 @@ from batchdyn_kernels.graph.neighbour_tables import (
 )
 from batchdyn_kernels.graph.pairs import NO_EDGE, ends_of_pair, pair_key
 from batchdyn_kernels.matching.leveled.state import LEVEL_ZERO, Matches
+from batchdyn_kernels.matching.leveled_pairs.scanning import newest_free_neighbour
 from batchdyn_kernels.matching.leveled_pairs.state import (
     LOWEST,
     NO_MATE,
@@ -20,7 +21,6 @@ from batchdyn_kernels.matching.leveled_pairs.state import (
     is_matched_to,
     is_surely_light,
     make_match,
-    newest_free_neighbour,
 )
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.runtime.intrinsics import prefetch
@@ -51,7 +51,8 @@ def _release(
             prefetch(state.mates, coming)
             prefetch(state.heights, coming)
         one, other = ends[2 * i], ends[2 * i + 1] = ends_of_pair(matches.edges[i])
-        left[i] = matches.levels[i] != LEVEL_ZERO or not is_surely_light(tables, one, other, heavy)
+        level = matches.levels[i]
+        left[i] = level != LEVEL_ZERO or not is_surely_light(tables, one, other, level, heavy)
         remaining += left[i]
         for pin in range(2 * i, 2 * i + 2):
             is_freed[pin] = not left[i] and is_matched_to(state, ends[pin], ends[pin ^ 1])

@@ -6,8 +6,11 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Int8Array, Int64Array
 from batchdyn_kernels.graph.neighbour_tables import (
+    CELLS,
     MARK_MASK,
     Tables,
+    bucket_start,
+    count_buckets_of,
     neighbour_in,
     place_of,
     prefetch_homes,
@@ -24,7 +27,7 @@ from batchdyn_kernels.matching.leveled_pairs.state import (
 )
 from batchdyn_kernels.primitives.lists import list_in, value_in
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
-from batchdyn_kernels.runtime.jit import inline, kernel
+from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan
 
@@ -104,3 +107,14 @@ def _mark(block: Block, tables: Tables, edges: Int64Array, owners: Int64Array) -
 def mark_samples(tables: Tables, edges: Int64Array, owners: Int64Array, threads: int) -> None:
     """Put present edges into the samples of matches that they meet; with no owners, into none."""
     _mark(plan(len(edges), threads), tables, edges, owners)
+
+
+@step
+def release_sample_at(tables: Tables, vertex: int) -> None:
+    """Take the edges at the vertex out of its match's sample, in one scan on one thread."""
+    record = tables.records[vertex]
+    for cell in range(count_buckets_of(record) * CELLS):
+        place = bucket_start(record, cell // CELLS) + cell % CELLS
+        if tables.words[place] & MARK_MASK == HERE:
+            tables.words[place] -= HERE
+            tables.words[place_of(tables, neighbour_in(tables.words[place]), vertex)] -= THERE

@@ -1,6 +1,6 @@
-"""A graph's small batch from start to end, in one call and on one thread.
+"""A graph's small batch from start to end, in one call.
 
-It takes the batches that delete no match but light ones of level 0, and declines others untouched.
+It takes the batches that delete only plainly light matches, and declines others untouched.
 """
 
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from batchdyn_kernels.arrays import Array, Int64Array, UInt32Array, int64
-from batchdyn_kernels.graph.linking import Task, link_pins, unlink_pins
+from batchdyn_kernels.graph.linking import PADDING
 from batchdyn_kernels.graph.neighbour_tables import (
     BUCKET_WORDS,
     EDGES,
@@ -16,11 +16,19 @@ from batchdyn_kernels.graph.neighbour_tables import (
     USED,
     VERTICES,
     Tables,
-    prefetch_table,
     room_needed,
 )
-from batchdyn_kernels.graph.pairs import NO_EDGE, decode_pair, ends_of_pair, pair_key
-from batchdyn_kernels.matching.leveled_pairs.level_zero import match_newest
+from batchdyn_kernels.graph.pairs import decode_pair, ends_of_pair, pair_key
+from batchdyn_kernels.matching.leveled_pairs.ownership import release_sample_at
+from batchdyn_kernels.matching.leveled_pairs.scanning import newest_free_neighbour
+from batchdyn_kernels.matching.leveled_pairs.shares import (
+    Shares,
+    Work,
+    pad,
+    share_of,
+    shares_for,
+    update_shares,
+)
 from batchdyn_kernels.matching.leveled_pairs.state import (
     LOWEST,
     NO_MATE,
@@ -41,16 +49,27 @@ from batchdyn_kernels.primitives.hash_table import (
 )
 from batchdyn_kernels.primitives.hashing import mix
 from batchdyn_kernels.primitives.permutation import shuffle_serially
+from batchdyn_kernels.runtime.boxing import fresh_rows
 from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, lean_kernel, step
+from batchdyn_kernels.runtime.parallel import Plan
 
 # As `stats` calls them.
 COUNTS = [
     *("batches", "insertions", "deletions", "ignored", "work", "greedy_rounds"),
     *("cross_deletions", "sampled_deletions", "matched_deletions", "light_matches"),
 ]
-_BOUNDS = ["vertex_room", "allowance", "heavy", "until_tidying"]
-TALLY = np.dtype([(name, np.int64) for name in [*COUNTS, *_BOUNDS, "size", "seed"]])
+_BOUNDS = [
+    "vertex_room",
+    "allowance",
+    "heavy",
+    "until_tidying",
+    "threads",
+    "shared_updates",
+    "is_indexed",
+]
+# `untold` counts the vertices in `fallen` that the level index must hear of before the next batch.
+TALLY = np.dtype([(name, np.int64) for name in [*COUNTS, *_BOUNDS, "size", "seed", "untold"]])
 
 DECLINED = -1
 # Edges ahead for which to prefetch.
@@ -62,21 +81,31 @@ class Arrays(NamedTuple):
     tally: Array  # one TALLY
     tables: Tables
     state: State
-    # Scratch, for a batch of up to k updates.
-    ends: UInt32Array  # 2k: the deleted edges and then the inserted, in numbers
-    keys: Int64Array  # 3k + 1: the matches that are lost, and then those that are made
-    changes: Int64Array  # of shape (3k, 2)
+    shares: Shares
+    ends: UInt32Array  # as in `Work`
+    fallen: UInt32Array  # the vertices of the lost matches above level 0
+    keys: Int64Array  # the matches that are made
+    changes: Int64Array
+
+
+def scratch_for(updates: int) -> tuple[Any, ...]:
+    """The fields of `Arrays` from `shares` on, for batches of up to so many updates."""
+    ends, fallen = np.empty(4 * updates + PADDING, np.uint32), np.empty(2 * updates, np.uint32)
+    keys, changes = np.empty(2 * updates + 1, np.int64), np.empty((3 * updates, 2), np.int64)
+    return shares_for(updates), ends, fallen, keys, changes
 
 
 @step
 def _number_directly(rows: Array, ends: UInt32Array) -> int:
-    """Copy the codes. Return the greatest, or `DECLINED` if one is negative."""
-    signs = highest = 0
+    """Copy the codes. Return the greatest, or `DECLINED` if one needs more than 32 bits."""
+    bits, highest = 0, np.uint32(0)
     for i in range(len(rows)):
         one, other = rows[i, 0], rows[i, 1]
         ends[2 * i], ends[2 * i + 1] = one, other
-        signs, highest = signs | one | other, max(highest, max(one, other))
-    return DECLINED if signs < 0 else highest
+        bits |= one | other
+    for i in range(2 * len(rows)):  # apart, since this loop becomes vector instructions
+        highest = max(highest, ends[i])
+    return DECLINED if bits >> 32 else int64(highest)
 
 
 @step
@@ -128,50 +157,55 @@ def _add_to_table(vertices: Table, counters: Array, new: Array, ends: UInt32Arra
 
 
 @inline
-def _find_matches(arrays: Arrays, gone: UInt32Array, lost: Int64Array) -> int:
-    """List the edges whose ends were last matched to each other. Count them, or decline."""
+def _find_matches(arrays: Arrays, gone: UInt32Array, lost: UInt32Array) -> int:
+    """List the edges whose ends were last matched to each other. Count their pins, or decline."""
     state, count = arrays.state, 0
     for i in range(len(gone) // 2):
         prefetch(state.mates, int64(gone[min(2 * (i + _AHEAD), len(gone) - 1)]))
-        one, other = int64(gone[2 * i]), int64(gone[2 * i + 1])
-        lost[count] = other << 32 | one
-        count += state.mates[one] == other
-    for key in lost[:count]:
-        one, other = ends_of_pair(key)
-        height, heavy = state.heights[one], arrays.tally[0].heavy
-        if height > LOWEST or (height and not is_surely_light(arrays.tables, one, other, heavy)):
+        one, other = lost[count], lost[count + 1] = gone[2 * i], gone[2 * i + 1]
+        count += 2 * (state.mates[one] == other)
+    for i in range(count // 2):
+        one, other = int64(lost[2 * i]), int64(lost[2 * i + 1])
+        level, heavy = state.heights[one] - LOWEST, arrays.tally[0].heavy
+        if not is_surely_light(arrays.tables, one, other, max(level, 0), heavy) and level >= 0:
             return DECLINED
     return count
 
 
 @inline
-def _free_ends(state: State, edges: Int64Array) -> int:
-    """Remove those that are matches, keep their keys at the front, and count them."""
-    count = 0
-    for key in edges:
-        one, other = ends_of_pair(key)
-        edges[count] = pair_key(one, other)
-        if state.heights[one] != UNMATCHED:
+def _free_ends(state: State, ends: UInt32Array, upper: UInt32Array) -> tuple[int, int]:
+    """Remove the matches among these, and keep them at the front. Copy those above level 0.
+
+    Return the numbers of their vertices.
+    """
+    count = above = 0
+    for i in range(len(ends) // 2):
+        one, other = ends[count], ends[count + 1] = ends[2 * i], ends[2 * i + 1]
+        height = state.heights[one]
+        if height > LOWEST:
+            upper[above], upper[above + 1] = one, other
+            above += 2
+        if height != UNMATCHED:
             state.heights[one] = state.heights[other] = UNMATCHED
-            count += 1
-    return count
+            count += 2
+    return count, above
 
 
 @inline
-def _end_at(keys: Int64Array, pin: int) -> int:
-    return ends_of_pair(keys[pin >> 1] >> 32 * (pin & 1))[0]
-
-
-@inline
-def _match_again(arrays: Arrays, tally: Any, lost: Int64Array, made: Int64Array) -> int:
-    count = 0
-    for pin in range(2 * len(lost)):
-        prefetch_table(arrays.tables, _end_at(lost, min(pin + _AHEAD // 2, 2 * len(lost) - 1)))
-        vertex = _end_at(lost, pin)
-        if arrays.state.heights[vertex] == UNMATCHED:
-            tally.work += arrays.tables.records[vertex].degree
-            made[count] = match_newest(arrays.tables, arrays.state, vertex)
-            count += made[count] != NO_EDGE
+def _match_again(arrays: Arrays, freed: UInt32Array, shares: int) -> int:
+    """Each takes its newest free neighbour, which is its offer unless that is taken by now."""
+    state, heights, count = arrays.state, arrays.state.heights, 0
+    for i in range(len(freed)):
+        vertex = int64(freed[i])
+        neighbour = int64(arrays.shares.offers[share_of(vertex, shares), i])
+        if (heights[vertex] == UNMATCHED) & (neighbour != NO_MATE):
+            if heights[neighbour] != UNMATCHED:
+                arrays.tally[0].work += arrays.tables.records[vertex].degree
+                neighbour = newest_free_neighbour(arrays.tables, state, vertex)
+            if neighbour != NO_MATE:
+                make_match(state, vertex, neighbour, LOWEST)
+                arrays.keys[count] = pair_key(vertex, neighbour)
+                count += 1
     return count
 
 
@@ -207,13 +241,13 @@ def _write_row(changes: Int64Array, row: int, vertices: Table | None, key: int) 
 
 
 @inline
-def _report(arrays: Arrays, vertices: Table | None, made: Int64Array, lost: Int64Array) -> int:
+def _report(arrays: Arrays, vertices: Table | None, made: Int64Array, lost: UInt32Array) -> int:
     """Write the matches that came and went, but for those that did both. Count the latter."""
     state, changes, cancelled = arrays.state, arrays.changes, 0
     # A match that has come back is flagged, for a moment, by having no mate.
-    for i in range(len(lost)):
-        one, other = ends_of_pair(lost[i])
-        lost[i - cancelled] = lost[i]
+    for i in range(len(lost) // 2):
+        one, other = ends_of_pair(pair_key(lost[2 * i], lost[2 * i + 1]))
+        lost[2 * (i - cancelled)], lost[2 * (i - cancelled) + 1] = one, other
         if is_matched_to(state, one, other):
             state.mates[one] = NO_MATE
             cancelled += 1
@@ -225,21 +259,25 @@ def _report(arrays: Arrays, vertices: Table | None, made: Int64Array, lost: Int6
         else:
             _write_row(changes, row, vertices, key)
             row += 1
-    for key in lost[: len(lost) - cancelled]:
-        _write_row(changes, row, vertices, key)
-        row += 1
+    for i in range(len(lost) // 2 - cancelled):
+        _write_row(changes, row + i, vertices, int64(lost[2 * i + 1]) << 32 | lost[2 * i])
     return cancelled
+
+
+@inline
+def _outcome(changes: Int64Array, came: int, went: int, ignored: int) -> tuple[Any, Any, int]:
+    return fresh_rows(changes[:came]), fresh_rows(changes[came : came + went]), ignored
 
 
 @lean_kernel
 def apply(
     arrays: Arrays, vertices: Table | None, gone: Array, new: Array, least: int
-) -> tuple[int, int, int]:
+) -> tuple[Any, Any, int]:
     """Delete and insert edges, given as rows of two codes, unless a code is less than `least`.
 
     `vertices` is `None` while the codes are the numbers, which spares a first run some compiling.
-    `arrays.changes` gets the matches that came and then those that went. Return where the former
-    end, or `DECLINED`; where the latter end; and the number of updates that changed nothing.
+    Return the matches that came, those that went, and the number of updates that changed nothing
+    or else `DECLINED`.
     """
     tally, tables, state = arrays.tally[0], arrays.tables, arrays.state
     counters, updates = tables.counters, len(gone) + len(new)
@@ -247,47 +285,59 @@ def apply(
         gone.shape[1] != 2
         or new.shape[1] != 2
         or tally.until_tidying <= 0
-        or 2 * updates > len(arrays.ends)
+        or 2 * updates > len(arrays.fallen)
+        or tally.untold > 0
         or room_needed(counters[USED], 2 * updates) * BUCKET_WORDS > len(tables.words)
         or counters[STAMP] + updates > MAX_SLOTS
     ):
-        return DECLINED, 0, 0
+        return _outcome(arrays.changes, 0, 0, DECLINED)
     gone_ends, new_ends = arrays.ends[: 2 * len(gone)], arrays.ends[2 * len(gone) : 2 * updates]
     vertex_count = _number(arrays, vertices, gone, new, least)
-    suspects = (
-        DECLINED if vertex_count == DECLINED else _find_matches(arrays, gone_ends, arrays.keys)
-    )
+    lost = arrays.ends[2 * updates :]
+    suspects = DECLINED if vertex_count == DECLINED else _find_matches(arrays, gone_ends, lost)
     if suspects == DECLINED:
-        return DECLINED, 0, 0
+        return _outcome(arrays.changes, 0, 0, DECLINED)
 
     if vertices is None:
         counters[VERTICES] = vertex_count
     elif vertex_count > counters[VERTICES]:
         _add_to_table(vertices, counters, new, new_ends)
-    missing, sampled = unlink_pins(tables, Task(0, 0, len(gone_ends)), gone_ends, None, None)
-    lost = arrays.keys[: _free_ends(state, arrays.keys[:suspects])]
-    made = arrays.keys[len(lost) :]
-    again = _match_again(arrays, tally, lost, made)
-    repeated = link_pins(tables, Task(0, 0, len(new_ends)), new_ends, None, None)
+    freed, fallen = _free_ends(state, lost[:suspects], arrays.fallen)
+    pad(lost, freed)
+    lost, unmatched = lost[:freed], freed // 2
+    threads = tally.threads if updates >= tally.shared_updates else 1
+    work = Work(arrays.ends, len(gone), updates, updates + unmatched, threads)
+    update_shares(Plan(threads, threads, threads), tables, state, arrays.shares, work)
+    for i in range(fallen):
+        release_sample_at(tables, int64(arrays.fallen[i]))
+    tally.untold = fallen * tally.is_indexed
+    again, made = _match_again(arrays, lost, threads), arrays.keys
     free = _list_free(state, new_ends, made[again:])
     won = _match_greedily(state, made[again : again + free], tally.seed + tally.batches)
     made = made[: again + won]
 
+    missing = sampled = repeated = 0
+    for share in range(threads):
+        counts = arrays.shares.counts[share]
+        missing += counts.missing
+        sampled += counts.sampled
+        repeated += counts.repeated
+        tally.work += counts.scanned
     deleted, inserted = len(gone) - missing // 2, len(new) - repeated // 2
     ignored = updates - deleted - inserted
     counters[STAMP] += len(new)
     counters[EDGES] += inserted - deleted
-    tally.size += len(made) - len(lost)
+    tally.size += len(made) - unmatched
     tally.until_tidying -= updates
     tally.batches += 1
     tally.insertions += inserted
     tally.deletions += deleted
     tally.ignored += ignored
     tally.sampled_deletions += sampled // 2
-    tally.cross_deletions += deleted - sampled // 2 - len(lost)
-    tally.matched_deletions += len(lost)
-    tally.light_matches += len(lost)
+    tally.cross_deletions += deleted - sampled // 2 - unmatched
+    tally.matched_deletions += unmatched
+    tally.light_matches += unmatched
     tally.greedy_rounds += len(made) > 0
     tally.work += deleted + 2 * inserted + free
     cancelled = _report(arrays, vertices, made, lost)
-    return len(made) - cancelled, len(made) + len(lost) - 2 * cancelled, ignored
+    return _outcome(arrays.changes, len(made) - cancelled, unmatched - cancelled, ignored)

@@ -6,16 +6,10 @@ sampled edge is marked at both ends, and belongs to the match of the end that sa
 
 from typing import NamedTuple
 
-from batchdyn_kernels.arrays import Int8Array, Int32Array, int64
+from batchdyn_kernels.arrays import Int8Array, Int32Array
 from batchdyn_kernels.graph.neighbour_tables import (
-    CELLS,
     Tables,
-    bucket_start,
-    count_buckets_of,
-    neighbour_in,
-    vacant_cells,
 )
-from batchdyn_kernels.runtime.intrinsics import trailing_zeros
 from batchdyn_kernels.runtime.jit import inline
 
 # A vertex's height is its match's level plus one, so that fresh memory needs no filling.
@@ -24,8 +18,6 @@ MOST_HEIGHT = 32
 # The marks of a sampled edge.
 HERE, THERE = 1, 2
 NO_MATE = -1
-
-_WORD_BITS = (1 << 32) - 1
 
 
 class State(NamedTuple):
@@ -51,25 +43,6 @@ def make_match(state: State, one: int, other: int, height: int) -> None:
 
 
 @inline
-def is_surely_light(tables: Tables, one: int, other: int, heavy: int) -> bool:
-    """Whether a match of level 0 has too few edges to be heavy, even if it owns them all."""
-    return tables.records[one].degree + tables.records[other].degree < heavy
-
-
-@inline
-def newest_free_neighbour(tables: Tables, state: State, vertex: int) -> int:
-    """Or `NO_MATE`. In a stream, the newest edge is the likeliest to stay."""
-    record, best = tables.records[vertex], 0
-    for index in range(count_buckets_of(record)):
-        start = bucket_start(record, index)
-        # Without a branch on each cell, the misses of `heights` overlap.
-        free = 0
-        for cell in range(CELLS):
-            neighbour = max(neighbour_in(tables.words[start + cell]), 0)
-            free |= int64(state.heights[neighbour] == UNMATCHED) << cell
-        free &= ~vacant_cells(tables, start)
-        while free:
-            place = start + trailing_zeros(free)
-            best = max(best, int64(tables.words[place + CELLS]) << 32 | tables.words[place])
-            free &= free - 1
-    return neighbour_in(best & _WORD_BITS)
+def is_surely_light(tables: Tables, one: int, other: int, level: int, heavy: int) -> bool:
+    """Whether a match has too few edges to be heavy, even if it owns them all."""
+    return tables.records[one].degree + tables.records[other].degree >> level < heavy
