@@ -8,7 +8,7 @@ from batchdyn._core.solver import sequential, small_pair_batches
 from batchdyn._core.store import NeighbourStore, base, growing_lists, key_table, vertices
 from batchdyn.cli import main
 from batchdyn.matching import _forest
-from batchdyn.matching._leveled.graphs import level_index, small_batches
+from batchdyn.matching._leveled.graphs import level_index, small_batches, structure
 from batchdyn.matching._leveled.hypergraphs import small_batches as small_hypergraph_batches
 from batchdyn_kernels.matching import greedy
 from batchdyn_kernels.runtime.threads import MAX_THREADS
@@ -36,6 +36,7 @@ def small_limits(monkeypatch):
     # It would else be rebuilt only for its vertices, of which tests have few.
     monkeypatch.setattr(NeighbourStore, "is_wasteful", property(lambda x: x.num_edges % 4 == 1))
     monkeypatch.setattr(level_index, "FEWEST_FOREIGN", 1)
+    monkeypatch.setattr(structure, "SERIAL_OFFERS", 1)
     monkeypatch.setattr(small_batches, "SHARED_UPDATES", 3)
     for path in (small_batches, small_pair_batches, small_hypergraph_batches):
         monkeypatch.setattr(path, "MOST_UPDATES", 4)

@@ -1,11 +1,13 @@
 """The store of the default matching, and the index that keeps its reads short."""
 
+import numba
 import numpy as np
 import pytest
 
 import batchdyn as bd
 from batchdyn._core.store import Extensible, NeighbourStore, key_table, neighbour_store
 from batchdyn.matching._leveled.graphs import level_index
+from batchdyn_kernels.graph.hubs import find_hubs
 from batchdyn_kernels.graph.neighbour_tables import CELLS, STAMP, USED
 from batchdyn_kernels.primitives.permutation import in_hashed_order
 from batchdyn_kernels.runtime.threads import Team
@@ -106,7 +108,7 @@ def test_an_extensible_array_keeps_its_values(has_view):
 def test_a_hashed_order_forgets_the_order_that_it_is_given(size):
     keys = np.arange(size) // 2 << 20
     order = in_hashed_order(keys, 1, 1)
-    assert np.array_equal(np.sort(order), keys)
+    assert np.array_equal(np.sort(order), np.unique(keys))
     assert np.array_equal(in_hashed_order(keys[::-1].copy(), 1, 1), order)
     assert size < 100 or not np.array_equal(in_hashed_order(keys, 2, 1), order)
 
@@ -155,3 +157,58 @@ def test_a_vertex_does_not_read_its_edges_to_higher_matches_again_and_again():
         return reader.edges_read - before
 
     assert edges_read(2000) == edges_read(20_000) < 100
+
+
+def test_the_index_hears_of_matches_that_fall_in_a_small_batch(monkeypatch):
+    falls, note_fall = [], level_index.LevelIndex.note_fall
+    monkeypatch.setattr(
+        level_index.LevelIndex, "note_fall", lambda *both: falls.append(note_fall(*both))
+    )
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        indexed, plain = (bd.DynamicMatching(seed=seed, heavy_factor=1) for _ in range(2))
+        for _ in range(400):
+            gone = rng.permutation(plain.matching())[: rng.integers(3)]
+            new, results = skewed(rng, 60, (rng.integers(6), 2)), []
+            for matching, fewest in [(indexed, 1), (plain, 1 << 40)]:
+                monkeypatch.setattr(level_index, "FEWEST_FOREIGN", fewest)
+                results.append(matching.update(gone, new).added.tolist())
+            assert results[0] == results[1]
+        indexed.verify()
+    assert falls
+
+
+@pytest.mark.parametrize("hubs", [1, 3])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_threads_share_the_table_of_a_hub(hubs, threads):
+    """With repeats, loops, absent edges, and edges between the hubs."""
+    rng, store, model = np.random.default_rng(hubs), NeighbourStore(Team(threads)), {}
+
+    def draw(count):
+        ends = np.column_stack([rng.integers(0, hubs, count), rng.integers(0, 120_000, count)])
+        ends[:50, 1] = rng.integers(0, hubs, 50)
+        return rng.permuted(ends, axis=1)
+
+    def distinct_keys(ends):
+        return dict.fromkeys(max(u, v) << 32 | min(u, v) for u, v in ends.tolist() if u != v)
+
+    for deletions, insertions in [(50, 70_000 * hubs), (70_000 * hubs, 60_000 * hubs)]:
+        gone, new, before, mark = draw(deletions), draw(insertions), list(model), store.mark()
+        deleted = [key for key in distinct_keys(gone) if model.pop(key, 1) is None]
+        assert store.delete(gone.ravel())[0].tolist() == deleted
+        inserted = [key for key in distinct_keys(new) if key not in model]
+        assert store.insert(new.ravel()).tolist() == inserted
+        assert len(find_hubs_in(store.tables, new.ravel())) == hubs
+        model |= dict.fromkeys(inserted)
+        store.check_tables()
+        assert store.live_slots().tolist() == list(model)
+        assert store.as_it_was(mark).live.tolist() == before
+    store.delete(store.ends_of(store.live_slots()[5:]))
+    store.check_tables()
+    assert store.live_slots().tolist() == list(model)[:5]
+    assert store.tables.records["first_bits"].max() <= 1
+
+
+@numba.njit
+def find_hubs_in(tables, ends):
+    return find_hubs(tables, ends, False)

@@ -155,7 +155,9 @@ class Labels:
     def encode(self, labels: Uncoded, where: Where, add: bool) -> Int64Array:
         """The code of each label. Without `add`, a new name's is `UNKNOWN`."""
         if isinstance(labels, np.ndarray):
-            if not len(labels) or bounds(labels, self._team.size)[0] >= RESERVED_STOP:
+            if not (len(labels) and (add or self.has_names)):  # no code is in use that is a name's
+                return labels
+            if bounds(labels, self._team.size)[0] >= RESERVED_STOP:
                 return labels
             labels = labels.tolist()
         if isinstance(labels, Texts):

@@ -196,6 +196,9 @@ def read_pairs(edges: Any, name: str) -> Flat:
 
     if edges is None:
         return Flat(NO_INTEGERS, where)
+    if type(edges) is np.ndarray and edges.dtype is _INT64 and edges.shape[1:] == (2,):
+        _check_size(edges.size, name)
+        return Flat(for_kernels(edges).ravel(), where)
     table = _adjacent_pairs(edges, name) if is_sparse(edges) else _as_table(edges, name)
     if not _holds_rows(table):
         if table.shape[1:] != (2,) and table.shape[:1] != (0,):

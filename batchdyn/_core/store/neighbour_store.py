@@ -13,16 +13,17 @@ from batchdyn._core.errors import require
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.store import key_table
 from batchdyn._core.store.base import Mark, Renumbering, chunks
-from batchdyn._core.store.growth import Extensible, generous, map_pages
+from batchdyn._core.store.growth import Extensible, generous, map_pages, mapped_length
 from batchdyn._core.store.pair_store import PairKeys, saved_keys
 from batchdyn._core.store.vertices import VertexIndex
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int8Array, Int32Array, Int64Array
 from batchdyn_kernels.graph import neighbour_batches
-from batchdyn_kernels.graph.linking import NOT_FOUND
+from batchdyn_kernels.graph.linking import IGNORED
 from batchdyn_kernels.graph.neighbour_tables import (
     BUCKET_WORDS,
     CELLS,
     COUNTERS_PER_WORKER,
+    DEALT,
     EDGES,
     MARK_BITS,
     MARK_MASK,
@@ -36,7 +37,9 @@ from batchdyn_kernels.graph.neighbour_tables import (
     Tables,
     buckets_needed,
 )
+from batchdyn_kernels.graph.neighbour_updates import UNKNOWN_VERTEX, change_all, rows_for, taken_out
 from batchdyn_kernels.graph.pairs import LOW_BITS, NO_EDGE
+from batchdyn_kernels.primitives.elementwise import concatenated
 from batchdyn_kernels.primitives.hash_table import ABSENT, MAX_SLOTS
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.runtime.parallel import MAX_BLOCKS
@@ -49,6 +52,8 @@ _EARLY_FACTOR, _EARLY_PINS = 64, 1 << 17
 # Edges that are linked at once. The room that they might need is mapped, though seldom used.
 _MOST_AT_ONCE, _FEWEST_AT_ONCE = 1 << 20, 1 << 11
 _SPARE_WORDS = 1 << 18
+# Large batches map many pages at a time, so that many threads can clear them.
+_WORDS_AHEAD_PER_EDGE = 64
 _MOST_BUCKETS = (1 << 31) - 1
 
 _has_edge = Undispatched(neighbour_batches.has_edge)
@@ -68,6 +73,7 @@ class NeighbourStore(PairKeys):
         self._count = self._counters.data  # which Python reads faster
         self._count[SALT], self._count[USED] = secrets.randbits(63), 1
         self._last_deletion: Array | None = None  # its pins
+        self._mapped_words, self._buckets_per_edge = 0, 0.0  # in the last large batch
         self.tables: Any = None
         self.reserve(0)
         self._words.array[:CELLS] = NOBODY
@@ -137,17 +143,27 @@ class NeighbourStore(PairKeys):
 
     def delete(self, ends: Int64Array) -> tuple[Int64Array, Int8Array]:
         """An edge's tag is the mark at its lower end."""
-        threads, keys = self.team.size, self._edge_keys(self.vertices.find_unchecked(ends))
+        numbers = self.vertices.find_unchecked(ends)
         self.reserve(0)
-        shared = neighbour_batches.share_pins(keys.view(np.uint32), threads)
-        self._last_deletion, marks = shared.rows, np.zeros(len(keys), np.int8)
-        if neighbour_batches.unlink_all(self.tables, shared, marks, threads) == len(keys):
+        rows = self._last_deletion = rows_for(len(ends) // 2)
+        keys, marks, deleted = change_all(self.tables, numbers, False, rows, self.team.size)
+        if deleted == len(keys):
             return keys, marks
-        was_present = marks != NOT_FOUND
-        return pack(keys, was_present, threads), pack(marks, was_present, threads)
+        was_present = marks != IGNORED
+        return pack(keys, was_present, self.team.size), pack(marks, was_present, self.team.size)
 
     def insert(self, ends: Int64Array, pins: int = 0) -> Int64Array:
-        return self._link(self._edge_keys(self.add_vertices(ends, pins)))
+        """While the codes are the numbers, it looks for new vertices only once it meets one."""
+        is_numbered, start, pieces = False, 0, []
+        while start < len(ends):
+            if self._vertices.is_direct or is_numbered:
+                piece = ends[start : start + 2 * self._room_for_edges((len(ends) - start) // 2)]
+                if (inserted := self._link(piece)) is not None:
+                    pieces.append(inserted)
+                    start += len(piece)
+                    continue
+            ends, start, is_numbered = self.add_vertices(ends[start:], pins), 0, True
+        return pieces[0] if len(pieces) == 1 else concatenated(pieces, self.team.size)
 
     def _room_for_edges(self, wanted: int) -> int:
         """Make room for so many, or for fewer if the address space is short. Return which."""
@@ -157,15 +173,32 @@ class NeighbourStore(PairKeys):
             self.reserve(2 * (count := min(wanted, _FEWEST_AT_ONCE)))
         return count
 
-    def _link(self, keys: Int64Array) -> Int64Array:
-        threads, is_new, inserted = self.team.size, np.ones(len(keys), np.bool_), 0
+    def _link(self, numbers: Int64Array) -> Int64Array | None:
+        """Return the new edges. If a vertex is unknown, change nothing and return `None`."""
+        count, used, threads = len(numbers) // 2, self._count[USED], self.team.size
+        self._map_ahead(count)
+        keys, notes, inserted = change_all(self.tables, numbers, True, rows_for(count), threads)
+        if inserted == UNKNOWN_VERTEX:
+            return None
+        self._buckets_per_edge = (self._count[USED] - used) / count
+        return keys if inserted == count else pack(keys, notes != IGNORED, threads)
+
+    def _link_keys(self, keys: Int64Array) -> None:
+        """Of known vertices."""
         self.reserve(0)
-        some = slice(0, 0)
-        while some.stop < len(keys):
-            some = slice(some.stop, some.stop + self._room_for_edges(len(keys) - some.stop))
-            shared = neighbour_batches.share_pins(keys[some].view(np.uint32), threads)
-            inserted += neighbour_batches.link_all(self.tables, shared, is_new[some], threads)
-        return keys if inserted == len(keys) else pack(keys, is_new, threads)
+        while len(keys):
+            count = self._room_for_edges(len(keys))
+            self._link(keys[:count].view(np.int32).astype(np.int64))
+            keys = keys[count:]
+
+    def _map_ahead(self, edges: int) -> None:
+        """Else all threads wait for each in turn that meets a new huge page."""
+        words, used = self.tables.words, self._count[USED] * BUCKET_WORDS
+        start = max(self._mapped_words, used)
+        if (likely := used + int(self._buckets_per_edge * edges) * BUCKET_WORDS) > start:
+            ahead = min(likely // 4, _WORDS_AHEAD_PER_EDGE * edges)
+            self._mapped_words = mapped_length(words, likely + ahead)
+            map_pages(words[start : self._mapped_words], self.team.size)
 
     def arcs(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array, Array, Int32Array]:
         """For each neighbour of each of these: the vertex, the neighbour, the mark, the stamp."""
@@ -181,11 +214,8 @@ class NeighbourStore(PairKeys):
             kept = np.flatnonzero(lows < highs)
             parts.append((highs[kept] << 32 | lows[kept], marks[kept], stamps[kept]))
         if before and self._last_deletion is not None:
-            lows, words, places = self._last_deletion[self._last_deletion[:, 2] < 0].T
-            highs = (words.astype(np.uint32).astype(np.int64) >> MARK_BITS) - 1
-            kept = np.flatnonzero(lows < highs)
-            deleted = highs[kept] << 32 | lows[kept]
-            parts.append((deleted, np.zeros(len(kept), np.int8), -places[kept]))
+            deleted, stamps = taken_out(self._last_deletion[: self._count[DEALT]])
+            parts.append((deleted, np.zeros(len(deleted), np.int8), stamps))
         keys, marks, stamps = map(np.concatenate, zip(*parts, strict=True))
         del parts
         order = stamps.astype(np.int64) << 32 | np.arange(len(keys))
@@ -211,7 +241,7 @@ class NeighbourStore(PairKeys):
         require(pins == self.pins, "the edges are miscounted")
 
     def mark(self) -> Mark:
-        self._last_deletion = None
+        self._last_deletion, self._count[DEALT] = None, 0
         return Mark(self, self.slots_given, self.pins, self.vertices.count)
 
     def as_it_was(self, mark: Mark) -> Renumbering:
@@ -221,6 +251,8 @@ class NeighbourStore(PairKeys):
     @property
     def is_wasteful(self) -> bool:
         """Only vertices are ever dead. A hashed one costs the most, and may hold on to a name."""
+        if self._vertices.table is None and self._count[VERTICES] <= self._count[EDGES]:
+            return False
         vertices, most_hashed = self.vertices, 3 * self.num_edges + key_table.DEAD_ALLOWANCE
         is_crowded = not vertices.is_direct and vertices.count > most_hashed
         return is_crowded or vertices.is_wasteful(_expected(self.pins))
@@ -240,6 +272,8 @@ class NeighbourStore(PairKeys):
     @property
     def is_untidy(self) -> bool:
         """The buckets are mostly left behind, or the stamps are running out."""
+        if self._count[USED] <= self._count[EDGES] and self._count[STAMP] <= MAX_SLOTS // 2:
+            return False
         pins, allowance = self.pins, 4 * key_table.DEAD_ALLOWANCE
         most_buckets = pins + 2 * min(self.vertices.count, pins) + allowance
         return self._count[USED] > most_buckets or self.slots_given > max(MAX_SLOTS // 2, pins)
@@ -247,7 +281,7 @@ class NeighbourStore(PairKeys):
     def tidy(self) -> None:
         (keys, marks), new = self._by_age(), type(self)(self.team)
         new._vertices, new._count[VERTICES] = self.vertices, self.vertices.count
-        new._link(keys)
+        new._link_keys(keys)
         marked = keys[marks != 0]
         for arcs in (marked, (marked & LOW_BITS) << 32 | marked >> 32):
             new.tables.words[new.places(arcs)] = self.tables.words[self.places(arcs)]
@@ -261,4 +295,5 @@ class NeighbourStore(PairKeys):
         self._vertices.restore(saved.part("vertices"))
         self._count[VERTICES] = self._vertices.count
         keys = saved_keys(saved, "ends", self._vertices.count)
-        saved.check(len(self._link(keys)) == len(keys), "ends", "has an edge twice")
+        self._link_keys(keys)
+        saved.check(self.num_edges == len(keys), "ends", "has an edge twice")

@@ -49,7 +49,7 @@ def _dissolve(structure: Structure, matches: Matches) -> Int64Array:
     insert(structure, light_edges)
     handed_over = structure.take_owned(heavy)  # by that insertion
     structure.remove(heavy)
-    return np.concatenate([heavy_edges, handed_over])
+    return np.concatenate([heavy_edges, handed_over]) if len(heavy_edges) else handed_over
 
 
 def _settle(structure: Structure, edges: Int64Array) -> Int64Array:

@@ -43,11 +43,14 @@ class Structure(ABC):
 
     @abstractmethod
     def make_cross(self, edges: Int64Array) -> Int64Array:
-        """Give each edge to a match of the highest level that it touches. Return the free ones."""
+        """Give each edge to a match of the highest level that it touches.
+
+        Return the free ones, and perhaps others.
+        """
 
     @abstractmethod
     def match_free(self, free: Int64Array) -> None:
-        """Match greedily, at level 0, edges whose vertices are all free. Uses the array up."""
+        """Match at level 0 until none of these has only free vertices. May use the array up."""
 
     @abstractmethod
     def list_cross(self, edges: Int64Array) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, BoolArray, Int8Array, Int32Array, int64
+from batchdyn_kernels.arrays import Array, Int8Array, Int32Array, int64
 from batchdyn_kernels.graph.neighbour_tables import (
     AHEAD,
     CELLS,
@@ -33,8 +33,8 @@ from batchdyn_kernels.runtime.words import keep_out_of_line
 # A loop looks at so many pins beyond its last. The first half must be of known vertices, like 0.
 PADDING = 2 * AHEAD
 
-# The mark of an edge that a deletion does not find.
-NOT_FOUND = -1
+# The note on an edge whose update changes nothing.
+IGNORED = -1
 
 
 class Pins(NamedTuple):
@@ -60,7 +60,7 @@ def write_pin(pins: Pins, i: int, vertex: int, neighbour: int, place: int) -> No
 
 
 @inline
-def _word_at(pins: Pins, i: int) -> int:
+def word_at(pins: Pins, i: int) -> int:
     return int64(np.uint32(pins.words[i]))
 
 
@@ -68,7 +68,7 @@ def _word_at(pins: Pins, i: int) -> int:
 def _find_homes(tables: Tables, task: Task, i: int) -> tuple[int, int]:
     """Put the homes of pin i in the ring. Return those of pin `i - AHEAD`, which they replace."""
     record, counters = tables.records[task.pins.vertices[i]], tables.counters
-    first, second = homes_of(tables, record, _word_at(task.pins, i))
+    first, second = homes_of(tables, record, word_at(task.pins, i))
     prefetch(tables.words, first)
     prefetch(tables.words, second)
     at = (task.worker + 1) * COUNTERS_PER_WORKER + RING + (i & AHEAD - 1)
@@ -95,18 +95,18 @@ def _look_ahead(tables: Tables, task: Task, i: int) -> tuple[int, int]:
 
 
 @step
-def link_pins(tables: Tables, task: Task, first_stamp: int, is_new: BoolArray | None) -> int:
-    """Count the pins that are of loops or are there already. Their edges lose their flags."""
+def link_pins(tables: Tables, task: Task, first_stamp: int, notes: Int8Array | None) -> int:
+    """Count the pins that are of loops or are there already. Note their edges as `IGNORED`."""
     keep_out_of_line()
     pins, repeated = task.pins, 0
     _fill_ring(tables, task, task.start, -1)
     for i in range(task.start, task.stop):
         homes, edge = _look_ahead(tables, task, i), int64(pins.places[i]) >> 1
-        vertex, word = int64(pins.vertices[i]), _word_at(pins, i)
+        vertex, word = int64(pins.vertices[i]), word_at(pins, i)
         if home_with(tables, homes, word, MARK_MASK)[1] or word == word_for(vertex):
             repeated += 1
-            if is_new is not None:
-                is_new[edge] = False
+            if notes is not None:
+                notes[edge] = IGNORED
             continue
         home, vacant = roomier_home(tables, homes)
         cell = home + trailing_zeros(vacant)
@@ -118,32 +118,36 @@ def link_pins(tables: Tables, task: Task, first_stamp: int, is_new: BoolArray | 
     return repeated
 
 
-@step
-def unlink_pins(tables: Tables, task: Task, marks: Int8Array | None) -> tuple[int, int]:
-    """Count the pins that are not there, and those that have a mark.
+@inline
+def note_deletion(tables: Tables, cell: int, pins: Pins, i: int, notes: Int8Array) -> None:
+    """Note the edge's mark at its first end. The pin gets the edge's stamp, negated, for a place.
 
-    `marks` must be zeros. It gets each edge's mark at its first end, or `NOT_FOUND`. Threads seldom
-    write it, so they seldom share its lines. With it, a pin that is taken out is left with its
-    edge's stamp, negated, for a place.
+    The notes must start as zeros. Threads seldom write them, so they seldom share their lines.
     """
+    mark, place = tables.words[cell] & MARK_MASK, pins.places[i]
+    if mark and not place & 1:
+        notes[place >> 1] = mark
+    pins.places[i] = -int64(tables.words[cell + CELLS])
+
+
+@step
+def unlink_pins(tables: Tables, task: Task, notes: Int8Array | None) -> tuple[int, int]:
+    """Count the pins that are not there, whose edges are noted as `IGNORED`, and the marked."""
     keep_out_of_line()
     pins, missing, marked = task.pins, 0, 0
     _fill_ring(tables, task, task.start, -1)
     for i in range(task.start, task.stop):
         homes, vertex, place = _look_ahead(tables, task, i), int64(pins.vertices[i]), pins.places[i]
-        home, found = home_with(tables, homes, _word_at(pins, i), MARK_MASK)
+        home, found = home_with(tables, homes, word_at(pins, i), MARK_MASK)
         if not found:
             missing += 1
-            if marks is not None:
-                marks[place >> 1] = NOT_FOUND
+            if notes is not None:
+                notes[place >> 1] = IGNORED
             continue
         cell, record = home + trailing_zeros(found), tables.records[vertex]
-        mark = tables.words[cell] & MARK_MASK
-        marked += mark != 0
-        if marks is not None:
-            if mark and not place & 1:
-                marks[place >> 1] = mark
-            pins.places[i] = -int64(tables.words[cell + CELLS])
+        marked += tables.words[cell] & MARK_MASK != 0
+        if notes is not None:
+            note_deletion(tables, cell, pins, i, notes)
         tables.words[cell] = VACANT
         record.degree -= 1
         if is_too_large(record):

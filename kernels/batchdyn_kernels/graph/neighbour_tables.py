@@ -8,6 +8,9 @@ Up to eight neighbours, both sides are the same bucket. Then they have a bucket 
 on one is twice as long as the other. To grow, the shorter is split into one four times as long.
 That moves a third of the table, and cannot overflow.
 
+The numbers of a neighbour's two buckets differ only in their lowest bits. So a large table falls
+into *regions* that never exchange a neighbour, and that threads can change at once.
+
 Where a neighbour lies depends on a random salt and on the threads. No result may depend on it.
 """
 
@@ -44,7 +47,8 @@ RECORD = np.dtype(
 )
 
 # The places in `Tables.counters`. `USED` counts buckets, and `STAMP` is the last that was given.
-EDGES, STAMP, VERTICES, SALT, USED = range(5)
+# `DEALT` counts the pins that a large deletion has written down, which taking it back needs.
+EDGES, STAMP, VERTICES, SALT, USED, DEALT = range(6)
 # Then each worker has counters of its own: the next and the last bucket of its supply, and from
 # `RING` on the homes of the pins that it has prefetched.
 AHEAD, RING = 16, 8
@@ -53,6 +57,7 @@ SUPPLY = 64
 
 # Neighbours a bucket from which a table grows, rather than move one aside.
 _CROWDED = 6
+REGION_BITS = 6
 _SPREAD = 0x3F58476D1CE4E5B9
 
 
@@ -82,13 +87,18 @@ room_needed = inline(buckets_needed)
 
 
 @inline
+def hash_of(tables: Tables, word: int) -> int:
+    return folded_product(word ^ tables.counters[SALT], _SPREAD)
+
+
+@inline
 def homes_of(tables: Tables, record: Any, word: int) -> tuple[int, int]:
     """Where the bucket for an unmarked word starts, on each side."""
-    hashed = folded_product(word ^ tables.counters[SALT], _SPREAD)
+    hashed = hash_of(tables, word)
+    other = hashed ^ hashed >> 32 & (1 << REGION_BITS) - 1
     return (
         (int64(record.first) + (hashed & (1 << int64(record.first_bits)) - 1)) * BUCKET_WORDS,
-        (int64(record.second) + (hashed >> 32 & (1 << int64(record.second_bits)) - 1))
-        * BUCKET_WORDS,
+        (int64(record.second) + (other & (1 << int64(record.second_bits)) - 1)) * BUCKET_WORDS,
     )
 
 
@@ -127,6 +137,12 @@ def place_of(tables: Tables, vertex: int, neighbour: int) -> int:
 def vacant_cells(tables: Tables, start: int) -> int:
     """A bit for each cell of the bucket that starts there."""
     return alike_words(tables.words, start, VACANT, 0)
+
+
+@inline
+def taken_cells(tables: Tables, start: int) -> int:
+    """A bit for each cell with a neighbour. `NOBODY` is none."""
+    return alike_words(tables.words, start, VACANT, MARK_MASK) ^ (1 << CELLS) - 1
 
 
 @inline
@@ -190,8 +206,16 @@ def write_cell(tables: Tables, place: int, word: int, stamp: int) -> None:
     tables.words[place], tables.words[place + CELLS] = word, stamp
 
 
+class Split(NamedTuple):
+    """The side that a growing table has left, whose neighbours are yet to move."""
+
+    side: int
+    start: int  # in `words`
+    buckets: int
+
+
 @inline
-def _grow(tables: Tables, worker: int, record: Any) -> None:
+def start_growing(tables: Tables, worker: int, record: Any) -> Split:
     first, first_length, second, second_length = _sides(record)
     start = _allocate(tables, worker, 2 * max(first_length, second_length) - (not second_length))
     side = int64(first_length > second_length)
@@ -200,18 +224,23 @@ def _grow(tables: Tables, worker: int, record: Any) -> None:
         record.first = first or start
     else:
         record.first, record.first_bits = start, record.second_bits + 1
-    old = (second if side else first) * BUCKET_WORDS
-    for cell in range(min(first_length, second_length) * CELLS):
-        place = old + cell // CELLS * BUCKET_WORDS + cell % CELLS
+    return Split(side, (second if side else first) * BUCKET_WORDS, min(first_length, second_length))
+
+
+@inline
+def split_buckets(tables: Tables, record: Any, split: Split, start: int, stop: int) -> None:
+    """No two of them go to the same new bucket."""
+    for cell in range(start * CELLS, stop * CELLS):
+        place = split.start + cell // CELLS * BUCKET_WORDS + cell % CELLS
         word = int64(tables.words[place])
         if word != VACANT:
-            home = homes_of(tables, record, word & ~MARK_MASK)[side]
+            home = homes_of(tables, record, word & ~MARK_MASK)[split.side]
             home += trailing_zeros(vacant_cells(tables, home))
             write_cell(tables, home, word, int64(tables.words[place + CELLS]))
 
 
 @inline
-def _move_one_aside(tables: Tables, record: Any, full: tuple[int, int]) -> bool:
+def move_one_aside(tables: Tables, record: Any, full: tuple[int, int]) -> bool:
     """From one of two full buckets to its other home."""
     for cell in range(2 * CELLS):
         place = full[cell // CELLS] + cell % CELLS
@@ -239,8 +268,9 @@ def make_room(tables: Tables, worker: int, vertex: int, word: int) -> int:
             return home + trailing_zeros(vacant)
         buckets = count_buckets_of(record)
         is_crowded = buckets <= 2 or record.degree >= _CROWDED * buckets
-        if is_crowded or not _move_one_aside(tables, record, homes):
-            _grow(tables, worker, record)
+        if is_crowded or not move_one_aside(tables, record, homes):
+            split = start_growing(tables, worker, record)
+            split_buckets(tables, record, split, 0, split.buckets)
 
 
 @step
@@ -248,9 +278,11 @@ def shrink(tables: Tables, worker: int, vertex: int) -> None:
     """Fill a new table, so that a scan stays in step with the degree."""
     keep_out_of_line()
     record = tables.records[vertex]
-    old = _sides(record)
+    old, degree = _sides(record), record.degree
     record.first = record.second = record.first_bits = record.second_bits = record.degree = 0
     for cell in range((old[1] + old[3]) * CELLS):
+        if record.degree == degree:
+            break
         place = _nth_bucket(old, cell // CELLS) + cell % CELLS
         word = int64(tables.words[place])
         if word != VACANT:

@@ -41,6 +41,19 @@ def encode_pairs(ends: Int64Array, vertex_count: int, threads: int) -> tuple[Int
     return keys, _encode(loop, ends, vertex_count, keys)
 
 
+@parallel
+def _order_ends(block: Block, arcs: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        arcs[i] = pair_key(*ends_of_pair(arcs[i]))
+
+
+@kernel
+def arcs_to_keys(arcs: Int64Array, threads: int) -> Int64Array:
+    """In place. An arc is a key with its ends in either order."""
+    _order_ends(plan_streaming(arcs, threads), arcs)
+    return arcs
+
+
 @inline
 def decode_pair(key: int, codes: Int64Array) -> tuple[int, int]:
     low, high = ends_of_pair(key)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, BoolArray, ByteArray, Int32Array, Int64Array
+from batchdyn_kernels.arrays import NO_INTEGERS, Array, BoolArray, ByteArray, Int32Array, Int64Array
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_min, prefetch
 from batchdyn_kernels.runtime.jit import kernel
 from batchdyn_kernels.runtime.memory import HUGE_PAGE, empty
@@ -12,6 +12,8 @@ _LARGEST = (1 << 63) - 1
 _PAGE = 4096
 # So few values need no kernel, which a first run would have to compile.
 _FEW = 32
+# A tuple of each length would be compiled anew.
+_PARTS_AT_ONCE = 8
 
 
 @parallel
@@ -118,6 +120,33 @@ def _copy(block: Block, source: ByteArray, target: ByteArray) -> None:
 def copy_bytes(source: ByteArray, target: ByteArray, threads: int) -> None:
     """Copy `source` to the start of `target`."""
     _copy(plan_streaming(source, threads), source, target)
+
+
+@parallel
+def _join(block: Block, parts: tuple[Int64Array, ...], out: Int64Array) -> None:
+    start = 0
+    for part in parts:
+        for i in range(max(block.start, start), min(block.stop, start + len(part))):
+            out[i] = part[i - start]
+        start += len(part)
+
+
+@kernel
+def _concatenated(parts: tuple[Int64Array, ...], threads: int) -> Int64Array:
+    size = 0
+    for part in parts:
+        size += len(part)
+    out = empty(size, np.int64)
+    _join(plan_streaming(out, threads), parts, out)
+    return out
+
+
+def concatenated(parts: list[Int64Array], threads: int) -> Int64Array:
+    """`np.concatenate`"""
+    while len(parts) > _PARTS_AT_ONCE:
+        starts = range(0, len(parts), _PARTS_AT_ONCE)
+        parts = [concatenated(parts[i : i + _PARTS_AT_ONCE], threads) for i in starts]
+    return _concatenated((*parts, *[NO_INTEGERS] * (_PARTS_AT_ONCE - len(parts))), threads)
 
 
 @parallel

@@ -13,7 +13,7 @@ from batchdyn_kernels.runtime.parallel import GRAIN, Block, Plan, parallel, plan
 # Writing to more places at once than this overflows the cache.
 MAX_BUCKETS = 1024
 # With fewer, neighbouring blocks share too many cache lines, and the table of cursors is too big.
-_ITEMS_PER_CURSOR = 128
+_ITEMS_PER_CURSOR = 32
 _ITEMS_PER_LINE = 8
 
 
@@ -48,13 +48,19 @@ def _count(block: Block, bucket_of: UInt16Array, buckets: int, cursors: Int64Arr
 def counts_to_cursors(cursors: Int64Array, offsets: Int64Array) -> None:
     """From each block's count for each bucket, to the fields of a `Partition`."""
     buckets = len(offsets) - 1
+    # Row by row, since vector instructions can then take many buckets at once.
+    for bucket in range(buckets + 1):
+        offsets[bucket] = 0
+    for row in range(0, len(cursors), buckets):
+        for bucket in range(buckets):
+            offsets[bucket] += cursors[row + bucket]
     total = 0
     for bucket in range(buckets):
+        total += offsets[bucket]
         offsets[bucket] = total
-        for cell in range(bucket, len(cursors), buckets):
-            count = cursors[cell]
-            cursors[cell] = total
-            total += count
+    for row in range(len(cursors) - buckets, -1, -buckets):
+        for bucket in range(buckets):
+            offsets[bucket] = cursors[row + bucket] = offsets[bucket] - cursors[row + bucket]
     offsets[buckets] = total
 
 

@@ -3,12 +3,15 @@
 import numpy as np
 
 from batchdyn_kernels.arrays import Int64Array, UInt16Array
+from batchdyn_kernels.primitives.fronts import Fronts, fronts_for, joined
 from batchdyn_kernels.primitives.hashing import below, mix, scramble
 from batchdyn_kernels.primitives.partition import count_buckets, partition, scatter
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
+
+_STEPS_PER_SORT = 4
 
 
 @inline
@@ -74,6 +77,15 @@ def _sort_by_hash(keys: Int64Array, salt: int, cursors: Int64Array, out: Int64Ar
 
 
 @parallel
+def _keep_distinct(block: Block, keys: Int64Array, kept: Fronts) -> None:
+    stop = block.start
+    for i in range(block.start, block.stop):
+        kept.items[stop] = keys[i]
+        stop += i == 0 or keys[i] != keys[i - 1]
+    kept.counts[block.number] = stop - block.start
+
+
+@parallel
 def _sort_buckets(
     block: Block,
     keys: Int64Array,
@@ -89,11 +101,14 @@ def _sort_buckets(
 
 @kernel
 def in_hashed_order(keys: Int64Array, seed: int, threads: int) -> Int64Array:
-    """A random order that depends on the seed and on which keys there are, not on their order."""
-    size, buckets, salt = len(keys), count_buckets(len(keys)), mix(seed)
+    """The distinct keys, in an order that depends on the seed and not on the order given."""
+    size, buckets, salt = len(keys), count_buckets(_STEPS_PER_SORT * len(keys)), mix(seed)
     bucket_of = empty(size, np.uint16)
     _deal_by_hash(plan(size, threads), keys, salt, buckets, bucket_of)
     parts = partition(bucket_of, buckets, threads)
-    loop, out = plan_for_work(buckets, size, threads), empty(size, np.int64)
+    loop, out = plan_for_work(buckets, _STEPS_PER_SORT * size, threads), empty(size, np.int64)
     _sort_buckets(loop, scatter(parts, keys), parts.offsets, salt, empty(size, np.int64), out)
-    return out
+    loop = plan(size, threads)
+    kept = fronts_for(loop)
+    _keep_distinct(loop, out, kept)
+    return joined(kept, threads)

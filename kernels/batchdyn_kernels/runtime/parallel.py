@@ -30,6 +30,7 @@ from batchdyn_kernels.runtime.shared_words import WORD
 GRAIN = 2048
 # Enough to balance 64 cores, and few enough for a serial pass over the blocks' totals.
 MAX_BLOCKS = 256
+STEPS_PER_MISS = 8
 
 Arguments = ParamSpec("Arguments")
 Count = TypeVar("Count", int, None)
@@ -62,6 +63,12 @@ def plan_for_work(size: int, work: int, threads: int) -> Plan:
 @inline
 def plan(size: int, threads: int) -> Plan:
     return plan_for_work(size, size, threads)
+
+
+@inline
+def plan_scattered(size: int, threads: int) -> Plan:
+    """For a loop whose items each miss the cache."""
+    return plan_for_work(size, size * STEPS_PER_MISS, threads)
 
 
 @inline

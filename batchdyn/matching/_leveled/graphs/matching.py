@@ -18,11 +18,12 @@ from batchdyn.matching._leveled.graphs.invariants import check_invariants
 from batchdyn.matching._leveled.graphs.small_batches import SmallBatchPath
 from batchdyn.matching._leveled.graphs.structure import GraphStructure
 from batchdyn.matching._leveled.structure import count_levels
-from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int8Array, Int64Array
+from batchdyn_kernels.arrays import BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.graph.neighbour_tables import NOWHERE
 from batchdyn_kernels.matching.leveled.state import Matches
-from batchdyn_kernels.matching.leveled_pairs.matches import matches_among
+from batchdyn_kernels.matching.leveled_pairs.matches import count_matches
 from batchdyn_kernels.matching.leveled_pairs.state import LOWEST, MOST_HEIGHT, UNMATCHED
+from batchdyn_kernels.primitives.elementwise import concatenated
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
 
@@ -44,11 +45,11 @@ class GraphLeveled(Matching):
 
     @property
     def size(self) -> int:
-        return self._small.matches
+        return self._small.size_cell[0]
 
     @size.setter
     def size(self, size: int) -> None:
-        self._small.matches = size
+        self._small.size_cell[0] = size
 
     def matched_slots(self) -> Int64Array:
         return self._structure.matches().edges
@@ -68,16 +69,17 @@ class GraphLeveled(Matching):
     @property
     def _may_cancel(self) -> bool:
         structure = self._structure
-        return structure.has_unmatched or any(
-            len(matches_among(structure.state, lost, self.store.team.size).edges)
-            for lost in structure.lost_in_order
-        )
+        if structure.has_unmatched:
+            return True
+        # Only deleted matches are lost, then, and one may have been inserted again.
+        lost = structure.lost_in_order
+        return bool(lost and count_matches(structure.state, lost[0], self.store.team.size))
 
     def _take_log(self) -> Log:
         return self._structure.take_log()
 
     def _logged_keys(self, log: list[Int64Array]) -> Int64Array:
-        return np.concatenate([NO_INTEGERS, *log])
+        return concatenated(log, self.store.team.size)
 
     def salvage(self, make: Callable[[NeighbourStore], Any]) -> Rebuild:
         """A match that the batch made meets a former one, which it has logged as lost before."""

@@ -10,7 +10,7 @@ import numpy as np
 from batchdyn._core import UNKNOWN, Changes, Labels, Seeds, quick_changes
 from batchdyn._core.input import Batch
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import key_table, tallied, vertices
+from batchdyn._core.store import key_table, vertices
 from batchdyn.matching._leveled.graphs.level_index import LevelIndex
 from batchdyn.matching._leveled.graphs.structure import GraphStructure
 from batchdyn_kernels.arrays import NO_INTEGERS, Int64Array
@@ -38,12 +38,11 @@ _DIRECT, _HASHED = (Undispatched(small_batch.apply, {2: ANY_ROWS, 3: ANY_ROWS}) 
 
 
 class SmallBatchPath:
-    matches = tallied("size", tally="_tallies")
-
     def __init__(self, structure: GraphStructure, seeds: Seeds) -> None:
         self._structure, self.most_updates = structure, MOST_UPDATES
         self._tallies = np.zeros(1, TALLY)
         self._tally: Any = self._tallies[0]
+        self.size_cell = self._tallies["size"].data  # which Python reads and writes faster
         self._tally["seed"] = Seeds(seeds.seed).draw()
         self._tally["until_tidying"] = key_table.DEAD_ALLOWANCE // 8
         self._tally["threads"], self._tally["shared_updates"] = 1, SHARED_UPDATES

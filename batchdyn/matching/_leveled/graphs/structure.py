@@ -4,23 +4,22 @@ import numpy as np
 
 from batchdyn._core import Seeds
 from batchdyn._core.store import Extensible, NeighbourStore, map_pages
+from batchdyn.matching._algorithm import Log
 from batchdyn.matching._leveled.graphs.reader import EdgeReader
 from batchdyn.matching._leveled.structure import NO_MATCHES, Structure
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.graph.incidence import Incidence
-from batchdyn_kernels.matching import greedy
-from batchdyn_kernels.matching.leveled.state import LEVEL_ZERO, Matches
-from batchdyn_kernels.matching.leveled_pairs import level_zero
+from batchdyn_kernels.graph.pairs import LOW_BITS, arcs_to_keys
+from batchdyn_kernels.matching.leveled.state import Matches
+from batchdyn_kernels.matching.leveled_pairs import bidding, level_zero
 from batchdyn_kernels.matching.leveled_pairs import matches as matching
-from batchdyn_kernels.matching.leveled_pairs.ownership import IN_SAMPLE, OWNED, mark_samples
+from batchdyn_kernels.matching.leveled_pairs.ownership import IN_SAMPLE, OWNED, Edges, mark_samples
 from batchdyn_kernels.matching.leveled_pairs.state import HERE, LOWEST, UNMATCHED, State
-from batchdyn_kernels.primitives.elementwise import arange, filled, take
-from batchdyn_kernels.primitives.pack import pack
+from batchdyn_kernels.primitives.elementwise import arange, take
 from batchdyn_kernels.primitives.permutation import in_hashed_order
-from batchdyn_kernels.primitives.semisort import count_by, remove_duplicates
 
-# Rounds in which a freed vertex offers one edge, before it offers all.
-OFFERS = 2
+# So few offers are taken one by one: a round of bids would cost more.
+SERIAL_OFFERS = 256
 
 
 def keys_between(ones: Array, others: Array) -> Int64Array:
@@ -33,11 +32,13 @@ def _as_graph(keys: Int64Array) -> Incidence:
 
 
 class GraphStructure(Structure):
-    """Edges are read in no fixed order. So every choice among them goes by `in_hashed_order`."""
+    """Edges are read in no fixed order. So choices among them go by their hashes."""
 
     def __init__(self, store: NeighbourStore, seeds: Seeds, heavy_factor: int) -> None:
         super().__init__(store, seeds, heavy_factor)
         self.heavy = self.heavy_factor * store.rank**2  # cross edges, times 2 to the level
+        self._has_read = False  # the edges that `match_free` gets next, from the tables
+        self._all_owned: Int64Array | None = None  # by matches that were all heavy
         self.start_on(store)
 
     def start_on(self, store: NeighbourStore) -> None:
@@ -65,22 +66,19 @@ class GraphStructure(Structure):
                 self._view_arrays()
 
     def make_cross(self, edges: Int64Array) -> Int64Array:
-        """An edge with no mark is a cross edge already."""
+        """An edge with no mark is a cross edge already, and `match_free` finds the free ones."""
         self.counts.work += len(edges)
-        return matching.free_among(self.state, edges, self._team.size)
+        return edges
 
     def match_free(self, free: Int64Array) -> None:
         if not len(free):
             return
-        threads, claims = self._team.size, self._free_claims(self.store.vertex_room)
-        free = in_hashed_order(free, self._seeds.draw(), threads)
-        graph, positions = _as_graph(free), arange(0, len(free), threads)
-        won, rounds = greedy.greedy(graph, claims, positions, threads)
-        winners = pack(free, won, threads)
-        greedy.release_claims(_as_graph(winners), claims, positions[: len(winners)], threads)
-        self.add_matches(Matches(winners, filled(len(winners), LEVEL_ZERO, threads)))
+        seed, threads = self._seeds.draw(), self._team.size
+        made, rounds, bids = bidding.match_free(self.state, free, seed, threads)
+        self._made.append(in_hashed_order(made, seed, threads) if self._has_read else made)
+        self._has_read = False
         self.counts.greedy_rounds += rounds
-        self.counts.work += len(free)
+        self.counts.work += bids
 
     def list_cross(self, edges: Int64Array) -> None:
         """They are in the store's tables already."""
@@ -97,79 +95,61 @@ class GraphStructure(Structure):
     def dissolve_light_level_zero(self, matches: Matches) -> Matches:
         if not len(matches.edges):
             return matches
-        freed, left, remaining = level_zero.remove_light(
-            self.store.tables, self.state, matches, self.heavy, self._team.size
-        )
-        self._match_again(freed)
-        self.counts.light_matches += len(matches.edges) - remaining
-        return self._select(matches, left) if remaining else NO_MATCHES
+        store = self.store
+        given = self.heavy, self._seeds.draw(), store.pins // store.vertices.count, SERIAL_OFFERS
+        done = level_zero.dissolve_light(store.tables, self.state, matches, given, self._team.size)
+        self._made.append(done.made)
+        self.counts.light_matches += len(matches.edges) - done.left
+        self.counts.greedy_rounds += done.rounds
+        self.counts.work += done.work
+        if len(done.unfinished):
+            vertices, neighbours, _, _ = store.arcs(done.unfinished & LOW_BITS)
+            self._has_read = True
+            self.match_free(self.make_cross(neighbours << 32 | vertices))
+        return self._select(matches, done.is_left) if done.left else NO_MATCHES
 
-    def _match_again(self, freed: Int64Array) -> None:
-        """Most of these vertices get the first neighbour that they ask for."""
-        store, threads = self.store, self._team.size
-        for _ in range(OFFERS):
-            if len(freed) > greedy.SERIAL_LIMIT:
-                degree = store.pins // store.vertices.count
-                free, freed, scanned = level_zero.offer_newest(
-                    store.tables, self.state, freed, degree, threads
-                )
-                self.counts.work += scanned
-                self.match_free(free)
-                freed = pack(freed, take(self.state.heights, freed, threads) == UNMATCHED, threads)
-        if len(freed) > greedy.SERIAL_LIMIT:
-            self.match_free(self.make_cross(keys_between(*store.arcs(freed)[:2])))
-        elif len(freed):
-            made, scanned = level_zero.match_one_by_one(store.tables, self.state, freed)
-            self._made.append(made)
-            self.counts.work += scanned
-
-    def _read(self, matches: Matches, kind: int) -> tuple[Int64Array, Int64Array]:
-        """The matches' edges of one kind, and whose each is. Two matches may both have an edge."""
-        threads, edges = self._team.size, self.reader.read(self.state, matches)
-        is_wanted = edges.kinds == kind
-        keys = pack(edges.keys, is_wanted, threads)
-        self.counts.work += len(keys)
-        return keys, pack(edges.pins, is_wanted, threads) // 2
+    def _read(self, matches: Matches, kind: int) -> Edges:
+        """Two matches may both have an edge, each as an arc from its own vertex."""
+        edges, self._has_read = self.reader.read(self.state, matches, kind), True
+        self.counts.work += len(edges.wanted)
+        return edges
 
     def release_samples(self, matches: Matches) -> None:
-        if matches.levels.any():  # a match of level 0 is its whole sample
-            sampled = self._read(matches, IN_SAMPLE)[0]
+        if np.count_nonzero(matches.levels):  # a match of level 0 is its whole sample
+            sampled = self._read(matches, IN_SAMPLE).wanted
             mark_samples(self.store.tables, sampled, NO_INTEGERS, self._team.size)
-
-    def _flag_heavy(self, matches: Matches, owners: Int64Array) -> BoolArray:
-        distinct, counts = count_by(owners, self._team.size)
-        flags = np.zeros(len(matches.edges), np.bool_)
-        flags[distinct] = counts >> matches.levels[distinct] >= self.heavy
-        return flags
 
     def take_owned_by_weight(
         self, matches: Matches
     ) -> tuple[Matches, Int64Array, Matches, Int64Array]:
-        """The heavy ones' edges stay, since nothing would show that they are taken."""
-        threads = self._team.size
-        edges, owners = self._read(matches, OWNED)
-        is_heavy = self._flag_heavy(matches, owners)
-        light_edges = remove_duplicates(
-            pack(edges, take(~is_heavy, owners, threads), threads), threads
-        )
-        return (
-            self._select(matches, ~is_heavy),
-            light_edges,
-            self._select(matches, is_heavy),
-            NO_INTEGERS,
-        )
+        """The heavy ones' edges stay, since nothing would show that they are taken.
+
+        They may go along with the light ones', for none of them is free.
+        """
+        edges = self._read(matches, OWNED)
+        is_heavy = edges.counts >> matches.levels >= self.heavy
+        if not (count := np.count_nonzero(is_heavy)):
+            return matches, edges.wanted, NO_MATCHES, NO_INTEGERS
+        if count == len(is_heavy):
+            self._all_owned = edges.wanted
+            return NO_MATCHES, NO_INTEGERS, matches, NO_INTEGERS
+        light, heavy = self._select(matches, ~is_heavy), self._select(matches, is_heavy)
+        return light, edges.wanted, heavy, NO_INTEGERS
 
     def take_owned(self, matches: Matches) -> Int64Array:
+        """In a random order, which `draw_matches` takes as it is."""
         if not len(matches.edges):
             return NO_INTEGERS
-        return remove_duplicates(self._read(matches, OWNED)[0], self._team.size)
+        arcs, self._all_owned, threads = self._all_owned, None, self._team.size
+        arcs = self._read(matches, OWNED).wanted if arcs is None else arcs
+        return in_hashed_order(arcs_to_keys(arcs, threads), self._seeds.draw(), threads)
 
     def remove(self, matches: Matches) -> None:
-        matching.remove_matches(self.state, matches.edges, self._team.size)
+        if len(matches.edges):
+            matching.remove_matches(self.state, matches.edges, self._team.size)
 
     def draw_matches(self, edges: Int64Array) -> tuple[Matches, Int64Array, Int64Array]:
         threads = self._team.size
-        edges = in_hashed_order(edges, self._seeds.draw(), threads)
         order = arange(0, len(edges), threads)
         (winners, levels), owners = self._draw(_as_graph(edges), self.store.vertex_room, order)
         return Matches(take(edges, winners, threads), levels), edges, take(edges, owners, threads)
@@ -184,7 +164,8 @@ class GraphStructure(Structure):
         """Their samples are released now, while a mark at a vertex still tells whose it is."""
         threads = self._team.size
         met = self.matches_at(winners.edges.view(np.int32).astype(np.int64))[0]
-        stolen = matching.matches_among(self.state, remove_duplicates(met, threads), threads)
+        met = in_hashed_order(met, 0, threads)  # each once
+        stolen = matching.matches_among(self.state, met, threads)
         self._lost.append(stolen.edges)
         self.release_samples(stolen)
         return stolen
@@ -194,19 +175,18 @@ class GraphStructure(Structure):
         self._made.append(matches.edges)
 
     def add_samples(self, edges: Int64Array, owners: Int64Array) -> None:
-        threads, is_marked = self._team.size, edges != owners
-        edges, owners = pack(edges, is_marked, threads), pack(owners, is_marked, threads)
-        mark_samples(self.store.tables, edges, owners, threads)
+        mark_samples(self.store.tables, edges, owners, self._team.size)
 
     def raise_cross_edges(self, winners: Matches) -> Matches:
         """They have risen with their ends, so they need only be counted."""
-        edges, owners = self._read(winners, OWNED)
-        owners = pack(
-            owners, edges != take(winners.edges, owners, self._team.size), self._team.size
-        )
-        bloated = self._select(winners, self._flag_heavy(winners, owners))
+        is_bloated = self._read(winners, OWNED).counts >> winners.levels >= self.heavy
+        bloated = self._select(winners, is_bloated) if np.count_nonzero(is_bloated) else NO_MATCHES
         self._lost.append(bloated.edges)
         return bloated
+
+    def take_log(self) -> Log:
+        self._has_read = False
+        return super().take_log()
 
     @property
     def lost_in_order(self) -> list[Int64Array]:

@@ -1,5 +1,7 @@
 """Light matches of level 0, by far the commonest. They are dissolved without moving an edge."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Int64Array
@@ -10,8 +12,9 @@ from batchdyn_kernels.graph.neighbour_tables import (
     neighbour_in,
     prefetch_table,
 )
-from batchdyn_kernels.graph.pairs import NO_EDGE, ends_of_pair, pair_key
+from batchdyn_kernels.graph.pairs import LOW_BITS, NO_EDGE, ends_of_pair, pair_key
 from batchdyn_kernels.matching.leveled.state import LEVEL_ZERO, Matches
+from batchdyn_kernels.matching.leveled_pairs.bidding import match_into
 from batchdyn_kernels.matching.leveled_pairs.scanning import newest_free_neighbour
 from batchdyn_kernels.matching.leveled_pairs.state import (
     LOWEST,
@@ -22,16 +25,28 @@ from batchdyn_kernels.matching.leveled_pairs.state import (
     is_surely_light,
     make_match,
 )
-from batchdyn_kernels.primitives.pack import pack
+from batchdyn_kernels.primitives.fronts import Fronts, fronts_for, joined
 from batchdyn_kernels.runtime.intrinsics import prefetch
-from batchdyn_kernels.runtime.jit import inline, kernel
+from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work
+from batchdyn_kernels.runtime.parallel import STEPS_PER_MISS, Block, parallel, plan_for_work
 
+# Rounds in which a freed vertex offers one edge, before it offers all.
+_OFFERS = 2
 # Vertices between the stages of prefetching.
 _STAGE = 8
-# What a match or a scan costs beside its cells, in cheap steps.
-_STEPS = 8
+# A match or a scan misses the cache about so often, beside its cells.
+_MISSES = 4
+
+
+class Dissolved(NamedTuple):
+    is_left: BoolArray  # by match: it is above level 0, or may be heavy
+    left: int
+    made: Int64Array
+    # Each has a freed vertex in its lower half. These vertices must still offer all their edges.
+    unfinished: Int64Array
+    rounds: int
+    work: int
 
 
 @parallel
@@ -41,36 +56,25 @@ def _release(
     state: State,
     matches: Matches,
     heavy: int,
-    out: tuple[BoolArray, Int64Array, BoolArray],
+    out: tuple[BoolArray, Int64Array],
 ) -> int:
-    left, ends, is_freed = out
-    remaining = 0
+    """Write each freed vertex, or else `NO_EDGE`. Count the matches that are left."""
+    is_left, freed = out
+    left = 0
     for i in range(block.start, block.stop):
-        for coming in ends_of_pair(matches.edges[min(i + 2 * _STAGE, block.stop - 1)]):
+        for coming in ends_of_pair(matches.edges[min(i + 2 * _STAGE, len(matches.edges) - 1)]):
             prefetch(tables.records, coming)
             prefetch(state.mates, coming)
             prefetch(state.heights, coming)
-        one, other = ends[2 * i], ends[2 * i + 1] = ends_of_pair(matches.edges[i])
-        level = matches.levels[i]
-        left[i] = level != LEVEL_ZERO or not is_surely_light(tables, one, other, level, heavy)
-        remaining += left[i]
-        for pin in range(2 * i, 2 * i + 2):
-            is_freed[pin] = not left[i] and is_matched_to(state, ends[pin], ends[pin ^ 1])
-            if is_freed[pin]:
-                state.heights[ends[pin]] = UNMATCHED
-    return remaining
-
-
-@kernel
-def remove_light(
-    tables: Tables, state: State, matches: Matches, heavy: int, threads: int
-) -> tuple[Int64Array, BoolArray, int]:
-    """Return the freed vertices, flags for the matches that are left, and the number of those."""
-    count = len(matches.edges)
-    left, is_freed = empty(count, np.bool_), empty(2 * count, np.bool_)
-    loop, ends = plan_for_work(count, count * _STEPS, threads), empty(2 * count, np.int64)
-    remaining = _release(loop, tables, state, matches, heavy, (left, ends, is_freed))
-    return pack(ends, is_freed, threads), left, remaining
+        ends, level = ends_of_pair(matches.edges[i]), matches.levels[i]
+        is_light = is_surely_light(tables, ends[0], ends[1], level, heavy)
+        is_left[i] = level != LEVEL_ZERO or not is_light
+        left += is_left[i]
+        for side in range(2):
+            freed[2 * i + side] = NO_EDGE
+            if not is_left[i] and is_matched_to(state, ends[side], ends[1 - side]):
+                state.heights[ends[side]], freed[2 * i + side] = UNMATCHED, ends[side]
+    return left
 
 
 @inline
@@ -84,55 +88,84 @@ def _look_ahead(tables: Tables, state: State, vertices: Int64Array, i: int) -> N
             prefetch(state.heights, neighbour_in(tables.words[place]))
 
 
+@inline
+def _keep_free(state: State, arcs: Int64Array, vertices: Int64Array) -> int:
+    """Of the vertices in the arcs' lower halves."""
+    count = 0
+    for arc in arcs:
+        if arc != NO_EDGE:
+            vertices[count] = arc & LOW_BITS
+            count += state.heights[arc & LOW_BITS] == UNMATCHED
+    return count
+
+
 @parallel
-def _offer(
-    block: Block,
-    tables: Tables,
-    state: State,
-    vertices: Int64Array,
-    edges: Int64Array,
-    has_edge: BoolArray,
-) -> int:
-    scanned = 0
-    for i in range(block.start, block.stop):
+def _offer(block: Block, tables: Tables, state: State, arcs: Int64Array, offers: Fronts) -> int:
+    """An arc from each vertex that is still free to its newest free neighbour. Count the scans."""
+    vertices = offers.items[block.start : block.stop]
+    vertices = vertices[: _keep_free(state, arcs[block.start : block.stop], vertices)]
+    count = scanned = 0
+    for i in range(min(3 * _STAGE, len(vertices))):
+        prefetch(tables.records, vertices[i])
+    for i in range(min(2 * _STAGE, len(vertices))):
+        prefetch_table(tables, vertices[i])
+    for i in range(len(vertices)):
         _look_ahead(tables, state, vertices, i)
-        vertex, neighbour = vertices[i], NO_MATE
-        if state.heights[vertex] == UNMATCHED:
-            neighbour = newest_free_neighbour(tables, state, vertex)
-            scanned += tables.records[vertex].degree
-        edges[i], has_edge[i] = pair_key(vertex, neighbour), neighbour != NO_MATE
+        vertex = vertices[i]
+        neighbour = newest_free_neighbour(tables, state, vertex)
+        scanned += tables.records[vertex].degree
+        vertices[count] = neighbour << 32 | vertex
+        count += neighbour != NO_MATE
+    offers.counts[block.number] = count
     return scanned
 
 
-@kernel
-def offer_newest(
-    tables: Tables, state: State, vertices: Int64Array, mean_degree: int, threads: int
-) -> tuple[Int64Array, Int64Array, int]:
-    """Each free vertex's newest free edge; the vertices that have one; and the edges scanned."""
-    loop = plan_for_work(len(vertices), len(vertices) * (_STEPS + mean_degree), threads)
-    edges, has_edge = empty(len(vertices), np.int64), empty(len(vertices), np.bool_)
-    scanned = _offer(loop, tables, state, vertices, edges, has_edge)
-    return pack(edges, has_edge, threads), pack(vertices, has_edge, threads), scanned
-
-
-@inline
-def match_newest(tables: Tables, state: State, vertex: int) -> int:
-    """Match a free vertex if it has a free neighbour. Return the edge, or `NO_EDGE`."""
-    neighbour = newest_free_neighbour(tables, state, vertex)
-    if neighbour == NO_MATE:
-        return NO_EDGE
-    make_match(state, vertex, neighbour, LOWEST)
-    return pair_key(vertex, neighbour)
+@step
+def _match_one_by_one(
+    tables: Tables, state: State, arcs: Int64Array, made: Int64Array, work: Int64Array
+) -> int:
+    """Each takes its offer if that is still free, or else its newest free neighbour."""
+    count = 0
+    for arc in arcs:
+        vertex, neighbour = ends_of_pair(arc)
+        if state.heights[vertex] == UNMATCHED:
+            if state.heights[neighbour] != UNMATCHED:
+                work[0] += tables.records[vertex].degree
+                neighbour = newest_free_neighbour(tables, state, vertex)
+            if neighbour != NO_MATE:
+                make_match(state, vertex, neighbour, LOWEST)
+                made[count] = pair_key(vertex, neighbour)
+                count += 1
+    return count
 
 
 @kernel
-def match_one_by_one(tables: Tables, state: State, vertices: Int64Array) -> tuple[Int64Array, int]:
-    """`match_newest` for those that are free. Return the matches, and the edges scanned."""
-    matches, made, scanned = empty(len(vertices), np.int64), 0, 0
-    for i in range(len(vertices)):
-        _look_ahead(tables, state, vertices, i)
-        if state.heights[vertices[i]] == UNMATCHED:
-            scanned += tables.records[vertices[i]].degree
-            matches[made] = match_newest(tables, state, vertices[i])
-            made += matches[made] != NO_EDGE
-    return matches[:made], scanned
+def dissolve_light(
+    tables: Tables, state: State, matches: Matches, given: tuple[int, int, int, int], threads: int
+) -> Dissolved:
+    """Most freed vertices get the first neighbour that they ask for.
+
+    `given` has the bound on a light match's edges, a seed, the mean degree, and the most offers
+    that are taken one by one.
+    """
+    heavy, seed, degree, serial_limit = given
+    count, steps = len(matches.edges), _MISSES * STEPS_PER_MISS
+    is_left, arcs = empty(count, np.bool_), empty(2 * count, np.int64)
+    loop = plan_for_work(count, count * steps, threads)
+    left = _release(loop, tables, state, matches, heavy, (is_left, arcs))
+    made, work = empty(2 * count, np.int64), np.zeros(1, np.int64)
+    matched = rounds = 0
+    for turn in range(_OFFERS + 1):
+        loop = plan_for_work(len(arcs), len(arcs) * (steps + degree), threads)
+        offers = fronts_for(loop)
+        work[0] += _offer(loop, tables, state, arcs, offers)
+        arcs = joined(offers, threads)
+        if len(arcs) <= serial_limit:
+            matched += _match_one_by_one(tables, state, arcs, made[matched:], work)
+            arcs, rounds = arcs[:0], rounds + (len(arcs) > 0)
+        if turn == _OFFERS or not len(arcs):
+            break
+        won, more_rounds, bids = match_into(state, arcs, seed + turn, made[matched:], threads)
+        matched, rounds = matched + won, rounds + more_rounds
+        work[0] += bids
+    return Dissolved(is_left, left, made[:matched], arcs, rounds, work[0])

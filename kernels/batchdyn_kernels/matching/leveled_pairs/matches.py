@@ -2,22 +2,21 @@
 
 import numpy as np
 
-from batchdyn_kernels.arrays import BoolArray, Int64Array
+from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.graph.pairs import ends_of_pair
 from batchdyn_kernels.matching.leveled.state import Matches
 from batchdyn_kernels.matching.leveled_pairs.state import (
     LOWEST,
     UNMATCHED,
     State,
-    is_free,
     is_matched_to,
     make_match,
 )
-from batchdyn_kernels.primitives.pack import pack
+from batchdyn_kernels.primitives.fronts import Fronts, fronts_for, joined
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_scattered
 
 
 @inline
@@ -26,25 +25,19 @@ def _coming(edges: Int64Array, i: int) -> tuple[int, int]:
 
 
 @parallel
-def _flag_free(block: Block, state: State, edges: Int64Array, flags: BoolArray) -> None:
-    for i in range(block.start, block.stop):
-        for vertex in _coming(edges, i):
-            prefetch(state.heights, vertex)
-        flags[i] = is_free(state, *ends_of_pair(edges[i]))
-
-
-@kernel
-def free_among(state: State, edges: Int64Array, threads: int) -> Int64Array:
-    flags = empty(len(edges), np.bool_)
-    _flag_free(plan(len(edges), threads), state, edges, flags)
-    return pack(edges, flags, threads)
-
-
-@parallel
-def _flag_matched(block: Block, state: State, edges: Int64Array, flags: BoolArray) -> None:
+def _keep_matched(block: Block, state: State, edges: Int64Array, kept: Fronts) -> None:
+    stop = block.start
     for i in range(block.start, block.stop):
         prefetch(state.mates, _coming(edges, i)[0])
-        flags[i] = is_matched_to(state, *ends_of_pair(edges[i]))
+        one, other = ends_of_pair(edges[i])
+        kept.items[stop] = edges[i]
+        stop += state.mates[one] == other
+    # Only these few need their heights, to tell a match from a former one.
+    count = 0
+    for i in range(block.start, stop):
+        edge = kept.items[block.start + count] = kept.items[i]
+        count += state.heights[ends_of_pair(edge)[0]] != UNMATCHED
+    kept.counts[block.number] = count
 
 
 @parallel
@@ -55,12 +48,27 @@ def _read_levels(block: Block, state: State, matches: Matches) -> None:
 
 @kernel
 def matches_among(state: State, edges: Int64Array, threads: int) -> Matches:
-    flags = empty(len(edges), np.bool_)
-    _flag_matched(plan(len(edges), threads), state, edges, flags)
-    edges = pack(edges, flags, threads)
+    loop = plan_scattered(len(edges), threads)
+    kept = fronts_for(loop)
+    _keep_matched(loop, state, edges, kept)
+    edges = joined(kept, threads)
     matches = Matches(edges, empty(len(edges), np.int64))
     _read_levels(plan(len(edges), threads), state, matches)
     return matches
+
+
+@parallel
+def _count(block: Block, state: State, edges: Int64Array) -> int:
+    count = 0
+    for i in range(block.start, block.stop):
+        prefetch(state.mates, _coming(edges, i)[0])
+        count += is_matched_to(state, *ends_of_pair(edges[i]))
+    return count
+
+
+@kernel
+def count_matches(state: State, edges: Int64Array, threads: int) -> int:
+    return _count(plan_scattered(len(edges), threads), state, edges)
 
 
 @parallel
@@ -75,7 +83,7 @@ def _make(block: Block, state: State, matches: Matches) -> None:
 
 @kernel
 def make_matches(state: State, matches: Matches, threads: int) -> None:
-    _make(plan(len(matches.edges), threads), state, matches)
+    _make(plan_scattered(len(matches.edges), threads), state, matches)
 
 
 @parallel
@@ -90,4 +98,4 @@ def _remove(block: Block, state: State, edges: Int64Array) -> None:
 @kernel
 def remove_matches(state: State, edges: Int64Array, threads: int) -> None:
     """Free the vertices that the matches still hold: a stolen one has lost some."""
-    _remove(plan(len(edges), threads), state, edges)
+    _remove(plan_scattered(len(edges), threads), state, edges)

@@ -1,6 +1,6 @@
 """What the edges at a match's vertices are to that match."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from batchdyn_kernels.graph.neighbour_tables import (
     prefetch_homes,
     word_for,
 )
-from batchdyn_kernels.graph.pairs import ends_of_pair, pair_key
+from batchdyn_kernels.graph.pairs import ends_of_pair
 from batchdyn_kernels.matching.leveled.state import Matches
 from batchdyn_kernels.matching.leveled_pairs.state import (
     HERE,
@@ -25,11 +25,13 @@ from batchdyn_kernels.matching.leveled_pairs.state import (
     State,
     is_matched_to,
 )
+from batchdyn_kernels.primitives.elementwise import filled
+from batchdyn_kernels.primitives.fronts import Fronts, fronts_for, joined
 from batchdyn_kernels.primitives.lists import list_in, value_in
-from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
+from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_add, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work, plan_scattered
 
 # The kinds of edge. A positive one is the level of a higher match at the other end, which owns it.
 OWNED = 0  # a cross edge of the match
@@ -41,9 +43,18 @@ SAMPLED_THERE = -3
 class Edges(NamedTuple):
     """Edges at the vertices of some matches. Pin `2 * i + side` is at an end of match i."""
 
-    pins: Int64Array
-    keys: Int64Array
-    kinds: Int8Array
+    kinds: Int8Array  # of each that was read
+    wanted: Int64Array  # those of one kind, as arcs: the match's vertex over the neighbour
+    counts: Int64Array  # of those, by match, without the match itself
+    foreign: Int64Array  # by pin: the edges that a match at the other end has
+    all_foreign: int
+
+
+def are_foreign(kinds: Any) -> Any:
+    return (kinds > OWNED) | (kinds == SAMPLED_THERE)
+
+
+_is_foreign = inline(are_foreign)
 
 
 @inline
@@ -64,40 +75,60 @@ def _kind(state: State, matches: Matches, pin: int, word: int) -> int:
 
 
 @parallel
-def _classify(block: Block, state: State, matches: Matches, cells: Int64Array, out: Edges) -> None:
+def _classify(
+    block: Block,
+    state: State,
+    matches: Matches,
+    cells: Int64Array,
+    wanted: tuple[int, Fronts],
+    out: Edges,
+) -> int:
+    (wanted_kind, kept), stop = wanted, block.start
+    count = foreign = all_foreign = 0
     for i in range(block.start, block.stop):
-        coming = cells[min(i + PREFETCH_DISTANCE, block.stop - 1)]
+        coming = cells[min(i + PREFETCH_DISTANCE, len(cells) - 1)]
         prefetch(state.heights, neighbour_in(value_in(coming)))
         pin, word = list_in(cells[i]), value_in(cells[i])
-        vertex = ends_of_pair(matches.edges[pin // 2])[pin & 1]
-        out.pins[i], out.keys[i] = pin, pair_key(vertex, neighbour_in(word))
-        out.kinds[i] = _kind(state, matches, pin, word)
+        ends, neighbour = ends_of_pair(matches.edges[pin // 2]), neighbour_in(word)
+        kind = out.kinds[i] = _kind(state, matches, pin, word)
+        kept.items[stop] = ends[pin & 1] << 32 | neighbour
+        stop += kind == wanted_kind
+        count += kind == wanted_kind and neighbour != ends[1 - (pin & 1)]
+        foreign += _is_foreign(kind)
+        if i + 1 == block.stop or list_in(cells[i + 1]) != pin:
+            atomic_add(out.counts, pin // 2, count)
+            atomic_add(out.foreign, pin, foreign)
+            count, foreign, all_foreign = 0, 0, all_foreign + foreign
+    kept.counts[block.number] = stop - block.start
+    return all_foreign
 
 
 @kernel
-def classify(state: State, matches: Matches, cells: Int64Array, threads: int) -> Edges:
+def classify(state: State, matches: Matches, cells: Int64Array, kind: int, threads: int) -> Edges:
     """Each cell is an `entry_for` a pin of the matches and a word in that vertex's table.
 
-    A match's own edge, if it is still there, counts as a cross edge: it is on its way out.
+    A match's own edge, if it is still there, is a cross edge: it is on its way out.
     """
-    count = len(cells)
-    out = Edges(empty(count, np.int64), empty(count, np.int64), empty(count, np.int8))
-    _classify(plan(count, threads), state, matches, cells, out)
-    return out
+    loop, count = plan_for_work(len(cells), 4 * len(cells), threads), len(matches.edges)
+    kinds, kept = empty(len(cells), np.int8), fronts_for(loop)
+    counts, foreign = filled(count, 0, threads), filled(2 * count, 0, threads)
+    out = Edges(kinds, kept.items, counts, foreign, 0)
+    all_foreign = _classify(loop, state, matches, cells, (kind, kept), out)
+    return Edges(kinds, joined(kept, threads), counts, foreign, all_foreign)
 
 
 @parallel
 def _mark(block: Block, tables: Tables, edges: Int64Array, owners: Int64Array) -> None:
     for i in range(block.start, block.stop):
-        for coming in ends_of_pair(edges[min(i + PREFETCH_DISTANCE // 2, block.stop - 1)]):
+        for coming in ends_of_pair(edges[min(i + PREFETCH_DISTANCE // 2, len(edges) - 1)]):
             prefetch(tables.records, coming)
-        one, other = ends_of_pair(edges[min(i + PREFETCH_DISTANCE // 4, block.stop - 1)])
+        one, other = ends_of_pair(edges[min(i + PREFETCH_DISTANCE // 4, len(edges) - 1)])
         prefetch_homes(tables, one, other)
         prefetch_homes(tables, other, one)
         one, other = ends_of_pair(edges[i])
         for vertex, neighbour in ((one, other), (other, one)):
             mark = 0
-            if len(owners):
+            if len(owners) and owners[i] != edges[i]:
                 first, second = ends_of_pair(owners[i])
                 mark = HERE if vertex == first or vertex == second else THERE
             tables.words[place_of(tables, vertex, neighbour)] = word_for(neighbour) | mark
@@ -105,8 +136,11 @@ def _mark(block: Block, tables: Tables, edges: Int64Array, owners: Int64Array) -
 
 @kernel
 def mark_samples(tables: Tables, edges: Int64Array, owners: Int64Array, threads: int) -> None:
-    """Put present edges into the samples of matches that they meet; with no owners, into none."""
-    _mark(plan(len(edges), threads), tables, edges, owners)
+    """Put present edges into the samples of matches that they meet; with no owners, into none.
+
+    A match is in its own sample with no mark.
+    """
+    _mark(plan_scattered(len(edges), threads), tables, edges, owners)
 
 
 @step
