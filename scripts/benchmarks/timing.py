@@ -37,3 +37,7 @@ class Race:
         """The median over the rounds of one's time divided by the other's."""
         rounds = list(zip(self._seconds[name], self._seconds[other], strict=True))[1:]
         return median(one / two for one, two in rounds)
+
+    def ratio_of_sums(self, name: Any, other: Any) -> float:
+        """For times in which the rare long pauses are what matters."""
+        return sum(self._seconds[name][1:]) / sum(self._seconds[other][1:])

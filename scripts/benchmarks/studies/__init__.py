@@ -2,6 +2,7 @@
 
 from benchmarks.studies import (
     batch_sizes,
+    busy,
     calls,
     coloring,
     comparison,
@@ -24,6 +25,7 @@ from benchmarks.studies import (
 
 SCALING = {
     "threads": threads.THREADS,
+    "busy": busy.BUSY,
     "batches": batch_sizes.BATCH_SIZES,
     "sizes": growth.SIZES,
     "ranks": growth.RANKS,
@@ -65,6 +67,7 @@ ALL = {
     "cover": cover.RANDOM_STREAMS,
     "cover-files": cover.PUBLIC_STREAMS,
     "primitives": static.PRIMITIVES,
+    "copying": static.AGAINST_COPYING,
     "reading": files.READING,
     "saving": files.SAVING,
     "ids": files.IDS,

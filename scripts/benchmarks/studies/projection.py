@@ -12,6 +12,7 @@ from benchmarks.loops import Loops, barrier_seconds, watch
 from benchmarks.machine import cores
 from benchmarks.study import Record, Settings, Study, column, grouped
 from benchmarks.tables import table
+from benchmarks.timing import Race
 
 _CORES = (1, 2, 4, 8, 16, 32, 64)
 _CASES = SOLVERS | {
@@ -31,6 +32,7 @@ def _measure(name: str, settings: Settings) -> Iterator[Record]:
     case.verify(threads)
     barrier = barrier_seconds(threads) / max(log2(threads), 1)
     runs = [watch(case.prepare(1)) for _ in range(max(settings.rounds // 2, 1))]
+    race = Race({count: partial(case.seconds, count) for count in (1, 2)}, settings.rounds // 2)
     for count in _CORES:
         yield {
             "subject": name,
@@ -42,12 +44,14 @@ def _measure(name: str, settings: Settings) -> Iterator[Record]:
                 run.parallel_seconds() / (count * run.parallel_seconds(count)) for run in runs
             ),
             "projected_speed_up": median(_projected_speed_up(run, count, barrier) for run in runs),
+            "measured_speed_up": race.ratio(1, 2) if count == 2 <= threads else None,
         }
 
 
 def _by_case(records: list[Record]) -> Iterator[Record]:
     for runs in grouped(records, "subject").values():
-        yield runs[0] | {"on": {run["cores"]: run for run in runs}}
+        measured = "".join(f"{each:.2f}x" for each in column(runs, "measured_speed_up"))
+        yield runs[0] | {"on": {run["cores"]: run for run in runs}, "measured": measured or "-"}
 
 
 def _plot(records: list[Record]) -> Any:
@@ -69,6 +73,7 @@ _COLUMNS = {
     "": "{subject}",
     "Serial share": "{serial_share:.1%}",
     "Balance on 64": "{on[64][balance]:.2f}",
+    "Measured: 2 cores": "{measured}",
     "Projected: 2 cores": "{on[2][projected_speed_up]:.2f}x",
     "8 cores": "{on[8][projected_speed_up]:.1f}x",
     "64 cores": "{on[64][projected_speed_up]:.0f}x",

@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from batchdyn import maximal_matching, maximum_matching
+from batchdyn_kernels.primitives.elementwise import copy_bytes
 from benchmarks.adapters import is_installed
 from benchmarks.cases import WITH_RIVALS, Call
 from benchmarks.machine import cores
@@ -12,6 +16,9 @@ from benchmarks.streams import SHAPES, distinct_edges
 from benchmarks.study import Record, Settings, Study, Text
 from benchmarks.tables import table
 from benchmarks.timing import Race, timed
+
+# A run of milliseconds is noisier than one of seconds, and cheap to repeat.
+_ROUNDS_OF_A_COPY = 8
 
 
 def _race(ours: Call, theirs: Call, items: int, rounds: int) -> Record:
@@ -62,6 +69,19 @@ def _primitive(name: str, settings: Settings) -> Iterator[Record]:
         yield {"primitive": name, "rival": rival} | race
 
 
+def _against_copying(name: str, settings: Settings) -> Iterator[Record]:
+    """The copy reads and writes as many bytes in all, and its target is new memory too."""
+    case, threads = WITH_RIVALS[name](settings), len(cores())
+    case.verify(threads)
+    ours: Any = case.prepare(threads)
+    source = np.ones(sum(array.nbytes for array in (*ours.args, ours())) // 2, np.uint8)
+
+    def copy() -> None:
+        copy_bytes(source, np.empty_like(source), threads)
+
+    yield {"primitive": name} | _race(ours, copy, case.items, _ROUNDS_OF_A_COPY * settings.rounds)
+
+
 _GRAPH = {"Graph": "{graph}"}
 MAXIMAL = Study(_maximal, SHAPES, {"static": _against("NetworkX", _GRAPH)})
 EXACT = Study(_exact, ("sparse", "skewed"), {"exact": _against("rustworkx", _GRAPH)})
@@ -69,4 +89,9 @@ PRIMITIVES = Study(
     _primitive,
     list(WITH_RIVALS),
     {"primitives": _against("NumPy", {"Ours": "{primitive}", "NumPy's": "{rival}"})},
+)
+AGAINST_COPYING = Study(
+    _against_copying,
+    ("`prefix_sum`", "`pack`"),
+    {"copying": _against("A parallel copy", {"": "{primitive}"})},
 )
