@@ -42,6 +42,16 @@ def test_prefix_sum(rng, size):
     assert_allclose(primitives.prefix_sum(values / 8), np.cumsum(values / 8))
 
 
+@pytest.mark.parametrize("size", [(1 << 19) - 1, 1 << 19, (1 << 19) + 1, 1_400_001])
+@pytest.mark.usefixtures("two_threads")
+def test_prefix_sums_of_several_stripes_round_alike_on_any_threads(rng, size):
+    values = rng.integers(-100, 100, size)
+    assert_array_equal(primitives.prefix_sum(values, threads=2), np.cumsum(values))
+    one, two = (primitives.prefix_sum(values / 7, threads=threads) for threads in (1, 2))
+    assert_array_equal(one, two)
+    assert_allclose(one, np.cumsum(values) / 7, atol=1e-6)
+
+
 @pytest.mark.parametrize("dtype", ["i8", "i1", ">i8", "f8", "U3", object])
 @pytest.mark.parametrize("share", [0, 0.3, 1])
 def test_pack(rng, size, dtype, share):
@@ -54,6 +64,8 @@ def test_pack(rng, size, dtype, share):
 def test_pack_takes_rows_and_any_true_byte():
     flags = np.array([0, 7, 1], np.uint8).view(np.bool_)
     assert primitives.pack([4, 5, 6], flags).tolist() == [5, 6]
+    many = np.arange(100_000).astype(np.uint8)
+    assert_array_equal(primitives.pack(np.arange(100_000), many.view(np.bool_)), many.nonzero()[0])
     assert primitives.pack([[1, 2], [3, 4]], [0, 2]).tolist() == [[3, 4]]
 
 

@@ -42,7 +42,7 @@ class DynamicSetCover(DynamicHypergraph):
         costs: By set: a mapping, a pandas Series, or an array for the sets 0, 1, 2, ... They are
             copied. `None` makes each set cost 1.
         seed: One seed gives one result, whatever the threads. `None` draws a fresh one.
-        threads: The most threads to use. `None` is all that Numba has.
+        threads: The most threads to use. `None` is all cores that the process may use.
         algorithm: `"maintained"` is about as cheap as the greedy cover, which `"recompute"` finds
             anew after each batch. `"matching"` is the raw cover of Blelloch and Brady.
         strict: Raise on inserting what is present and on deleting what is absent.

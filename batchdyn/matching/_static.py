@@ -46,7 +46,7 @@ def maximal_matching(
             rows that name a match are its *sample*. A loop in a graph gets -1.
         hypergraph: How to read `edges`. By default pairs and square sparse matrices are a graph,
             and all else is a hypergraph.
-        threads: The most threads to use. `None` is all that Numba has.
+        threads: The most threads to use. `None` is all cores that the process may use.
 
     Returns:
         For a graph the matched edges, of shape `(size, 2)`. For a hypergraph their row numbers.

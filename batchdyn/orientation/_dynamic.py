@@ -39,7 +39,7 @@ class DynamicOrientation(DynamicGraph[OrientationChanges]):
     Args:
         algorithm: `"optimal"`, or a heuristic. `batchdyn algorithms` lists all.
         seed: One seed gives one result, whatever the threads. `None` draws a fresh one.
-        threads: The most threads to use. `None` is all that Numba has.
+        threads: The most threads to use. `None` is all cores that the process may use.
         strict: Raise on a loop, on inserting what is present and on deleting what is absent.
         parameters: The algorithm's own.
     """

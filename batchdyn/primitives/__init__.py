@@ -1,7 +1,7 @@
 """The parallel primitives of which the engine is built, on NumPy arrays.
 
 Each takes work linear in its input (expected, where it hashes), and gives the same result whatever
-its `threads` argument, which defaults to all that Numba has.
+its `threads` argument, which defaults to all cores that the process may use.
 """
 
 from batchdyn.primitives._grouping import Groups, group_by, remove_duplicates, semisort, sum_by

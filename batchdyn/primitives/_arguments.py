@@ -19,10 +19,7 @@ def read_numbers(values: Any, name: str) -> Array:
 
 def read_flags(flags: Any) -> BoolArray:
     array = read_vector(flags, "flags", "biu", "booleans")
-    # The kernels add flags up, and an array that was only viewed as bool may hold any byte.
-    if array.dtype != np.bool_ or array.view(np.uint8).max(initial=0) > 1:
-        return (array.view(np.uint8) if array.dtype == np.bool_ else array) != 0
-    return for_kernels(array, np.bool_)
+    return for_kernels(array, np.bool_) if array.dtype == np.bool_ else array != 0
 
 
 def read_keys(keys: Any) -> tuple[Int64Array, np.dtype[Any]]:

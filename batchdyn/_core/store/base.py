@@ -57,10 +57,16 @@ class Store(ABC):
     """The edges alone. Each has a *slot*, an integer by which an algorithm knows it, and a tag."""
 
     team: Team
+    _vertices: VertexIndex
+    # Its one item is the vertices as a small batch's kernel counts them. Python reads it faster
+    # than an array.
+    _numbered: memoryview
 
     @property
-    @abstractmethod
-    def vertices(self) -> VertexIndex: ...
+    def vertices(self) -> VertexIndex:
+        if self._numbered[0] > self._vertices.count:
+            self._vertices.follow(self._numbered[0])
+        return self._vertices
 
     @property
     @abstractmethod

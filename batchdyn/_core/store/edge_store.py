@@ -29,10 +29,6 @@ class EdgeStore(Store):
         self._vertices = VertexIndex(team)
 
     @property
-    def vertices(self) -> VertexIndex:
-        return self._vertices
-
-    @property
     def slots_given(self) -> int:
         return self.table.used
 

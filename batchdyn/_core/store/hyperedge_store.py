@@ -10,7 +10,7 @@ from batchdyn._core.store.edge_store import EdgeStore
 from batchdyn._core.store.growth import GENEROUS_GROWTH, grown
 from batchdyn._core.store.key_table import KeyTable
 from batchdyn._core.store.tallied import tallied
-from batchdyn._core.store.vertices import MAX_VERTICES, VertexIndex
+from batchdyn._core.store.vertices import MAX_VERTICES
 from batchdyn_kernels.arrays import NO_INTEGERS, Int8Array, Int32Array, Int64Array
 from batchdyn_kernels.graph.few_hyperedges import TALLY, Stored
 from batchdyn_kernels.graph.incidence import Incidence, count_pins, store_vertices
@@ -37,18 +37,12 @@ class HyperedgeStore(EdgeStore):
         self._offsets = np.zeros(1, np.int64)
         self._pins: Int32Array = np.empty(0, np.int32)
         self.tally = np.zeros(1, TALLY)
-        self._numbered = self.tally["vertices"]
+        self._numbered = self.tally["vertices"].data
         self.rank = 1
 
     @property
     def graph(self) -> Incidence:  # type: ignore[override]
         return Incidence(self._offsets[: self.table.used + 1], self._pins)
-
-    @property
-    def vertices(self) -> VertexIndex:
-        if (count := self._numbered.item()) > self._vertices.count:
-            self._vertices.follow(count)
-        return self._vertices
 
     @property
     def _used_pins(self) -> int:

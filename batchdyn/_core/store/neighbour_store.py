@@ -71,18 +71,13 @@ class NeighbourStore(PairKeys):
         self._records, self._words = Extensible(RECORD), Extensible(np.uint32)
         self._counters = np.zeros((MAX_BLOCKS + 1) * COUNTERS_PER_WORKER, np.int64)
         self._count = self._counters.data  # which Python reads faster
+        self._numbered = self._count[VERTICES : VERTICES + 1]
         self._count[SALT], self._count[USED] = secrets.randbits(63), 1
         self._last_deletion: Array | None = None  # its pins
         self._mapped_words, self._buckets_per_edge = 0, 0.0  # in the last large batch
         self.tables: Any = None
         self.reserve(0)
         self._words.array[:CELLS] = NOBODY
-
-    @property
-    def vertices(self) -> VertexIndex:
-        if self._count[VERTICES] > self._vertices.count:
-            self._vertices.follow(self._count[VERTICES])
-        return self._vertices
 
     @property
     def num_edges(self) -> int:

@@ -69,14 +69,8 @@ class PairStore(PairKeys, EdgeStore):
     def __init__(self, team: Team) -> None:
         super().__init__(team)
         self.graph = Incidence(None, np.empty(0, np.int32))
-        self.numbered = np.zeros(1, np.int64)  # the vertices, as a small batch's kernel counts them
-        self._numbered = self.numbered.data  # which Python reads faster
-
-    @property
-    def vertices(self) -> VertexIndex:
-        if self._numbered[0] > self._vertices.count:
-            self._vertices.follow(self._numbered[0])
-        return self._vertices
+        self.numbered = np.zeros(1, np.int64)
+        self._numbered = self.numbered.data
 
     def reserve(self, edges: int) -> int:
         """Make room for so many more, or for as many as there can be. Return which."""

@@ -22,6 +22,9 @@ from batchdyn_kernels.runtime.parallel import (
     plan_streaming,
 )
 
+# Most pins miss the cache, but prefetching needs blocks of some hundreds.
+_STEPS_PER_PIN = 2
+
 
 class Incidence(NamedTuple):
     offsets: Int64Array | None  # each edge's first pin; None in a graph, where edge e has 2e, 2e+1
@@ -80,7 +83,7 @@ def mean_size(offsets: Int64Array | None) -> int:
 @inline
 def plan_edges(graph: Incidence, count: int, threads: int) -> Plan:
     """For a loop over the pins of `count` edges."""
-    return plan_for_work(count, count * mean_size(graph.offsets), threads)
+    return plan_for_work(count, count * mean_size(graph.offsets) * _STEPS_PER_PIN, threads)
 
 
 @parallel

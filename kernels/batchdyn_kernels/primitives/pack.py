@@ -3,10 +3,18 @@
 import numpy as np
 
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
-from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets, sum_blocks
+from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
 from batchdyn_kernels.runtime.jit import kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, Plan, parallel, plan_streaming
+
+
+@parallel
+def _count_blocks(block: Block, flags: BoolArray, counts: Int64Array) -> None:
+    count = np.uint32(0)  # a narrow sum takes more flags in each vector instruction
+    for i in range(block.start, block.stop):
+        count = np.uint32(count + flags[i])
+    counts[block.number] = count
 
 
 @subroutine
@@ -14,7 +22,7 @@ def _count_flags(loop: Plan, flags: BoolArray) -> Int64Array:
     """Where each block starts to write, and the last ends."""
     offsets = empty(loop.blocks + 1, np.int64)
     offsets[-1] = 0
-    sum_blocks(loop, flags, offsets)
+    _count_blocks(loop, flags, offsets)
     sizes_to_offsets(offsets)
     return offsets
 
