@@ -1,4 +1,4 @@
-"""One interface for all that replay a stream, and the matchings behind it: ours and peers'."""
+"""One interface for all that replay a stream, and the solvers behind it: ours and peers'."""
 
 import importlib.util
 from abc import ABC, abstractmethod
@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn import DynamicHypergraphMatching, DynamicMatching
+from batchdyn import DynamicColoring, DynamicHypergraphMatching, DynamicMatching, DynamicOrientation
 from batchdyn_kernels.arrays import Int64Array
-from benchmarks.oracles import check_matching
+from benchmarks.oracles import check_matching, require
 from benchmarks.streams import Batches, Workload
 from benchmarks.timing import seconds_of
 
@@ -105,6 +105,28 @@ class OursByEdge(Ours):
                 delete([(u, v)])
             for u, v in new:
                 insert([(u, v)])
+
+
+class OurColoring(ByBatch):
+    def __init__(self, algorithm: str = "parallel", **options: Any) -> None:
+        self.solver = DynamicColoring(algorithm, seed=0, **options)
+
+    def checked_size(self, live: Int64Array) -> int:
+        ones, others = map(self.solver.colors, live.T)
+        require((ones != others).all() and self.solver.num_edges == len(live), "a clash is left")
+        return self.solver.num_colors
+
+
+class OurOrientation(ByBatch):
+    def __init__(self, algorithm: str = "optimal", **options: Any) -> None:
+        self.solver = DynamicOrientation(algorithm, seed=0, **options)
+
+    def checked_size(self, live: Int64Array) -> int:
+        arcs = self.solver.arcs()
+        own, due = (np.sort(each.min(axis=1) << 32 | each.max(axis=1)) for each in (arcs, live))
+        require(np.array_equal(own, due), "the arcs are not the edges")
+        self.solver.verify()
+        return int(np.bincount(arcs[:, 0]).max())
 
 
 class Chszlablib(ByEdge, Matcher):

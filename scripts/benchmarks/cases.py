@@ -8,7 +8,7 @@ import numpy as np
 
 from batchdyn import DynamicSetCover, maximal_matching, primitives
 from batchdyn_kernels.arrays import Int64Array
-from benchmarks.adapters import Ours, OursOnHypergraph
+from benchmarks.adapters import Adapter, OurColoring, OurOrientation, Ours, OursOnHypergraph
 from benchmarks.oracles import check_cover, check_matching, require
 from benchmarks.streams import (
     NO_EDGES,
@@ -27,7 +27,7 @@ Call = Callable[[], Any]
 class Case(NamedTuple):
     items: int
     prepare: Callable[[int], Call]  # given the threads, sets up the call that is timed
-    check: Callable[[Any], None]  # of that call's result
+    check: Callable[[Any], object]  # of that call's result
     rivals: Mapping[str, Call] = {}  # NumPy's nearest functions
 
     def seconds(self, threads: int) -> float:
@@ -154,22 +154,28 @@ def _greedy(settings: Settings) -> Case:
     )
 
 
-def replaying(workload: Workload, make: Callable[..., Ours] = Ours) -> Case:
+def replaying(workload: Workload, make: Callable[..., Adapter] = Ours) -> Case:
     def prepare(threads: int) -> Call:
         adapter = make(threads=threads)
         adapter.play(workload.setup)
 
-        def play() -> Ours:
+        def play() -> Adapter:
             adapter.play(workload.batches)
             return adapter
 
         return play
 
-    return Case(workload.updates, prepare, lambda adapter: adapter.check(workload.final))
+    return Case(workload.updates, prepare, lambda adapter: adapter.checked_size(workload.final))
 
 
 def engine(shape: str, settings: Settings, batches: int = 32) -> Case:
     return replaying(sliding(shape, settings.edges, settings.edges // batches))
+
+
+def _on_sparse_stream(make: Callable[..., Adapter], settings: Settings, part: int = 1) -> Case:
+    """A slower solver gets one part in so many of the edges, to keep its runs short."""
+    edges = settings.edges // part
+    return replaying(sliding("sparse", edges, edges // 32), make)
 
 
 def _hypergraph(settings: Settings) -> Case:
@@ -223,4 +229,7 @@ SOLVERS: dict[str, Maker] = {
     "Engine, rank 4": _hypergraph,
     "Engine, one hub": _hub,
     "Set cover": _cover,
+    "`augmenting`": partial(_on_sparse_stream, partial(Ours, algorithm="augmenting"), part=4),
+    "Coloring": partial(_on_sparse_stream, OurColoring),
+    "Orientation": partial(_on_sparse_stream, OurOrientation, part=4),
 }

@@ -3,13 +3,10 @@
 from collections.abc import Iterator
 from itertools import product
 from statistics import geometric_mean
-from typing import Any
 
-from batchdyn import DynamicColoring, workloads
-from batchdyn_kernels.arrays import Int64Array
+from batchdyn import workloads
 from benchmarks import public
-from benchmarks.adapters import ByBatch, Replay, is_installed
-from benchmarks.oracles import require
+from benchmarks.adapters import OurColoring, Replay, is_installed
 from benchmarks.streams import SHAPES, Workload, batched, sliding
 from benchmarks.studies.papers import slowdown_study
 from benchmarks.study import Record, Settings, Study, column, grouped
@@ -27,24 +24,14 @@ _TABLE_1 = {
 }
 
 
-class _Ours(ByBatch):
-    def __init__(self, algorithm: str = "parallel", **options: Any) -> None:
-        self.solver = DynamicColoring(algorithm, seed=0, **options)
-
-    def checked_size(self, live: Int64Array) -> int:
-        ones, others = map(self.solver.colors, live.T)
-        require((ones != others).all() and self.solver.num_edges == len(live), "a clash is left")
-        return self.solver.num_colors
-
-
 def _replays(workload: Workload, names: tuple[str, ...]) -> dict[str, Replay]:
-    return {name: Replay(workload, _Ours, algorithm=name) for name in names}
+    return {name: Replay(workload, OurColoring, algorithm=name) for name in names}
 
 
 def _speed(shape: str, settings: Settings) -> Iterator[Record]:
     workload = sliding(shape, settings.edges, settings.edges // 32)
     replays = _replays(workload, ("parallel", "recurse"))
-    replays["alone"] = Replay(workload, _Ours, algorithm="recurse", threads=1)
+    replays["alone"] = Replay(workload, OurColoring, algorithm="recurse", threads=1)
     race = Race(replays, settings.rounds)
     yield {
         "graph": shape,
@@ -72,7 +59,7 @@ def _colors(_: None, settings: Settings) -> Iterator[Record]:
     for row, edges in public.in_random_order():
         greedy = 1 + max(networkx.greedy_color(networkx.Graph(edges.tolist())).values())
         for size, effort in product((64, 4096, 1 << 20), (4, 0)):
-            adapter = _Ours(effort=effort)
+            adapter = OurColoring(effort=effort)
             adapter.play(batched(workloads.in_order(edges), size).batches)
             ratio = adapter.checked_size(edges) / greedy
             yield {"file": row["file"], "batch": size, "effort": effort, "ratio": ratio}

@@ -7,12 +7,10 @@ from contextlib import contextmanager
 from statistics import fmean, geometric_mean
 from typing import Any
 
-import numpy as np
-
-from batchdyn import DynamicOrientation, workloads
+from batchdyn import workloads
 from batchdyn_kernels.arrays import Int64Array
 from benchmarks import plots, public
-from benchmarks.adapters import ByBatch, ByEdge, Replay, is_installed
+from benchmarks.adapters import ByEdge, OurOrientation, Replay, is_installed
 from benchmarks.oracles import require
 from benchmarks.streams import SHAPES, batched, sliding
 from benchmarks.study import Record, Settings, Study, column, grouped
@@ -51,18 +49,6 @@ _THEIR_OPTIMUM = 19.56 / 1.024
 _LEAST_EDGES = 8000
 
 
-class _Ours(ByBatch):
-    def __init__(self, algorithm: str = "optimal", **options: Any) -> None:
-        self.solver = DynamicOrientation(algorithm, seed=0, **options)
-
-    def checked_size(self, live: Int64Array) -> int:
-        arcs = self.solver.arcs()
-        own, due = (np.sort(each.min(axis=1) << 32 | each.max(axis=1)) for each in (arcs, live))
-        require(np.array_equal(own, due), "the arcs are not the edges")
-        self.solver.verify()
-        return int(np.bincount(arcs[:, 0]).max())
-
-
 class _Chszlablib(ByEdge):
     def __init__(self, vertices: int, algorithm: str) -> None:
         from chszlablib import DynEdgeOrientation
@@ -93,7 +79,7 @@ def _against_peer(name: str, settings: Settings) -> Iterator[Record]:
             batched(workloads.in_order(edges), _BATCH_SIZE),
             row["optimal_out_degree"],
         )
-        ours = Replay(workload, _Ours, algorithm=name)
+        ours = Replay(workload, OurOrientation, algorithm=name)
         peer = Replay(workload, _Chszlablib, vertices=workload.vertices, algorithm=_PEERS[name])
         with _silenced():
             race = Race({"ours": ours, "peer": peer}, settings.rounds // 2)
@@ -144,7 +130,7 @@ def _tables(_: None, settings: Settings) -> Iterator[Record]:
             continue
         workload = batched(workloads.in_order(edges), 1 << 16)
         replays = {
-            _title(name, parameters): Replay(workload, _Ours, algorithm=name, **parameters)
+            _title(name, parameters): Replay(workload, OurOrientation, algorithm=name, **parameters)
             for name, parameters in entrants
         }
         race = Race(replays, settings.rounds // 6)
@@ -193,7 +179,7 @@ TABLES = Study(_tables, [None], {"orientation-tables": table(_TABLES, _beside_ta
 def _streams(shape: str, settings: Settings) -> Iterator[Record]:
     workload = sliding(shape, settings.edges // 4, settings.edges // 128)
     names = "optimal", "descending", "naive"
-    replays = {name: Replay(workload, _Ours, algorithm=name) for name in names}
+    replays = {name: Replay(workload, OurOrientation, algorithm=name) for name in names}
     race = Race(replays, settings.rounds // 2)
     times = {name: race.nanoseconds(name, workload.updates) for name in names}
     yield {"graph": shape} | times | {f"{name}_size": replays[name].size for name in names}
