@@ -11,6 +11,7 @@ from batchdyn.matching import _forest
 from batchdyn.matching._leveled.graphs import level_index, small_batches
 from batchdyn.matching._leveled.hypergraphs import small_batches as small_hypergraph_batches
 from batchdyn_kernels.matching import greedy
+from batchdyn_kernels.orientation import draining
 from batchdyn_kernels.runtime.threads import MAX_THREADS
 
 
@@ -30,6 +31,7 @@ def small_limits(monkeypatch):
     monkeypatch.setattr(key_table, "DEAD_ALLOWANCE", 20)
     monkeypatch.setattr(vertices, "DIRECT_ALLOWANCE", 8)
     monkeypatch.setattr(_forest, "LARGE_QUEUE", 2)
+    monkeypatch.setattr(draining, "FEWEST_IN_A_ROUND", 2)
     monkeypatch.setattr(base, "CHUNK", 64)
     monkeypatch.setattr(sequential, "PIECE", 16)
     monkeypatch.setattr(growing_lists, "CROWDED", 40)

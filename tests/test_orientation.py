@@ -130,7 +130,7 @@ def test_verify_needs_the_proof():
     orientation = bd.DynamicOrientation()
     orientation.insert(nx.complete_graph(5))
     algorithm = orientation._algorithm
-    algorithm._proofs = Proofs().adding(np.arange(3), 3, np.zeros(5, np.uint16))
+    algorithm._proofs = Proofs().adding(np.arange(3), 3, np.zeros(5, np.uint16), 1)
     with pytest.raises(bd.VerificationError, match="not proven"):
         orientation.verify()
 

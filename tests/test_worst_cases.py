@@ -134,5 +134,5 @@ def test_a_search_for_high_out_degrees_skips_the_groups_below():
 
     assert above(4) == np.flatnonzero(graph.headers["length"] > 4).tolist()
     graph.headers["length"][[200, 3000]] = 9
-    ceilings.lift_all(tree, np.array([3000]))
+    ceilings.lift_all(tree, np.array([3000]), 1)
     assert above(5) == [3000]

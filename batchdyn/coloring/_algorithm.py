@@ -69,13 +69,15 @@ class Coloring(GraphAlgorithm):
 
     def report(self, labels: Input, ignored: int) -> ColoringChanges:
         report = state.report(self._colors, self._by_vertex["colors"], self._team.size)
-        self._touched, *rows, recolored = report
+        self._touched, *rows, self._recolored = report
         added, removed = (self.labelled_rows(labels, each.reshape(-1, 2)) for each in rows)
-        return ColoringChanges(added, removed, ignored, added[:recolored, 0].copy())
+        return ColoringChanges(added, removed, ignored, added[: self._recolored, 0].copy())
 
     def commit(self) -> None:
         before, threads = self._by_vertex["colors"], self._team.size
-        self.num_colors += state.commit(self._colors, before, self._sizes, self._touched, threads)
+        self.num_colors += state.commit(
+            self._colors, before, self._sizes, self._touched, self._recolored, threads
+        )
         super().commit()
 
     def _class_sizes(self) -> Int64Array:

@@ -15,6 +15,7 @@ from batchdyn_kernels.coloring.rounds import color_touched
 from batchdyn_kernels.coloring.shrinking import credit_after, is_worth_shrinking, shrink
 from batchdyn_kernels.graph import chains
 from batchdyn_kernels.primitives.elementwise import arange, fill
+from batchdyn_kernels.primitives.worklist import enlist_all
 
 # Shrinking takes one thread. So a batch earns for at most so many updates, and spends for fewer.
 _MOST_EARNING, _MOST_SPENDING = 8192, 512
@@ -50,7 +51,7 @@ class Parallel(SmallPairBatches, Coloring):
     def delete(self, edges: Int64Array, tags: Int8Array) -> None:
         """The batch's insertions may yet save these vertices' colors."""
         vertices = clashes.unlink(self._chains, self._colors, edges, self._team.size)
-        clashes.touch(self._colors, np.sort(vertices))
+        enlist_all(self._colors.touched, np.sort(vertices), self._team.size)
         self._updates += len(edges)
 
     def _insert(self, edges: Int64Array) -> None:

@@ -38,7 +38,7 @@ class Augmenting(SmallMateBatches):
     FIELDS: ClassVar = {
         "marks": Field(np.int32, UNCLAIMED, width=2),
         "nodes": Field(NODE),
-        "is_marked": Field(np.bool_),
+        "bids": Field(np.int32),
         "path": Field(np.int32),
     }
     COUNTERS: ClassVar = {"paths": "_paths", "cursor": "_cursor"}
@@ -64,8 +64,9 @@ class Augmenting(SmallMateBatches):
 
     def _take_log(self) -> Log:
         graph, mates, threads = self._graph, self._mates, self._threads_for(self._updates)
-        left_free = match_inserted(graph, mates, self._inserted, threads)
-        match_freed(graph, mates, self._freed, threads)
+        bids = self._by_vertex["bids"]
+        left_free = match_inserted(graph, mates, bids, self._inserted, threads)
+        match_freed(graph, mates, bids, self._freed, threads)
         if self._updates and self._effort:
             self._spend(self._effort * (self._updates + FREE_UPDATES), left_free)
         self._freed = self._inserted = NO_INTEGERS
@@ -119,7 +120,7 @@ class Augmenting(SmallMateBatches):
             marks.fill(UNCLAIMED)
             self._base = UNCLAIMED
         self._base -= len(nodes)
-        return Trees(marks, self._base, nodes, self._by_vertex["is_marked"])
+        return Trees(marks, self._base, nodes, self._by_vertex["bids"])
 
     def _augment(
         self, free: Int64Array, budget: int, are_distinct: bool = False
@@ -143,7 +144,7 @@ class Augmenting(SmallMateBatches):
 
     def _open(self, spare: int) -> tuple[small_batch.Arrays, int]:
         matched, arrays = self._open_matched(spare), self._by_vertex
-        trees = Trees(arrays["marks"], small_batch.BASE, arrays["nodes"], arrays["is_marked"])
+        trees = Trees(arrays["marks"], small_batch.BASE, arrays["nodes"], arrays["bids"])
         scratch = arrays["path"], np.empty(2 * self.most_updates, np.int64)
         return small_batch.Arrays(self._numbers, matched, trees, *scratch), arrays.capacity
 

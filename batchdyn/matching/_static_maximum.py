@@ -13,7 +13,7 @@ from batchdyn_kernels.arrays import Array
 from batchdyn_kernels.graph.adjacency import relink_all
 from batchdyn_kernels.graph.pairs import NO_EDGE, decode_pairs, encode_pairs
 from batchdyn_kernels.matching.mates import NOBODY
-from batchdyn_kernels.matching.maximality import match_freed
+from batchdyn_kernels.matching.maximality import match_in_order
 
 
 def maximum_matching(edges: Any, *, threads: int | None = None) -> Array:
@@ -41,7 +41,7 @@ def maximum_matching(edges: Any, *, threads: int | None = None) -> Array:
     relink_all(graph, np.arange(valid), True, size)
     # Vertices with few neighbours choose first, which leaves fewer paths to find.
     degrees = np.minimum(graph.headers["length"], 255).astype(np.uint8)
-    match_freed(graph, mates, degrees.argsort(kind="stable"), size)
+    match_in_order(graph, mates, degrees.argsort(kind="stable"), size)
     make_maximum(graph, mates)
     lower = np.flatnonzero(mates.of > np.arange(index.count))
     keys, _ = encode_pairs(np.column_stack([lower, mates.of[lower]]).ravel(), index.count, size)

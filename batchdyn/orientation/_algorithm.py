@@ -92,7 +92,9 @@ class Orientation(GraphAlgorithm):
         return ~first_occurrences(np.append(others, keys), self._team.size)[len(others) :]
 
     def report(self, labels: Input, ignored: int) -> OrientationChanges:
-        pins, came, flipped = arcs.report(self._arcs, self._gone, self._new, self._first_new)
+        pins, came, flipped = arcs.report(
+            self._arcs, self._gone, self._new, self._first_new, self._team.size
+        )
         ends = arcs.spell_out(self.store.graph.vertices, pins, self._team.size)
         report = Report(ends[: 2 * came], ends[2 * came :], flipped)
         if len(self._gone) and self.store.table.revivals > self._revivals:
@@ -118,7 +120,7 @@ class Orientation(GraphAlgorithm):
         )
 
     def commit(self) -> None:
-        arcs.commit(self._arcs)
+        arcs.commit(self._arcs, self._team.size)
         super().commit()
 
     def tail_pins(self, edges: Int64Array) -> Int64Array:

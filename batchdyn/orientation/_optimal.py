@@ -17,9 +17,10 @@ from batchdyn.orientation._algorithm import Orientation
 from batchdyn.orientation._proofs import Proofs, restored_proofs
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 from batchdyn_kernels.orientation import batches, ceilings, draining, small_batch
+from batchdyn_kernels.orientation.levels import Levels
 from batchdyn_kernels.orientation.searches import Search
 
-_SCRATCH = ("levels", "cursors", "queue", "path")
+_SCRATCH = ("levels", "cursors", "queue", "path", "bids")
 # To the lists, for each update that a small batch may have. A flip makes two.
 _EDITS_PER_UPDATE = 16
 
@@ -37,9 +38,8 @@ class Optimal(SmallPairBatches, Orientation):
         super().__init__(store, seeds)
 
     def _assemble(self) -> None:
-        levels, cursors, queue, path = map(self._by_vertex.__getitem__, _SCRATCH)
         tree = ceilings.new_ceilings(self._by_vertex.capacity)
-        self._levels = draining.Levels(levels, cursors, queue, path, tree)
+        self._levels = Levels._make([*map(self._by_vertex.__getitem__, _SCRATCH), tree])
 
     def _count_inside(self, edges: Int64Array, sign: int) -> None:
         """These edges have come, or with a sign of -1 gone."""
@@ -57,7 +57,7 @@ class Optimal(SmallPairBatches, Orientation):
     def _insert(self, edges: Int64Array) -> None:
         vertices = self.store.vertices.count
         self._tails = batches.orient(self._graph, self._arcs, edges, vertices, self._team.size)
-        ceilings.lift_all(self._levels.ceilings, self._tails)
+        ceilings.lift_all(self._levels.ceilings, self._tails, self._team.size)
         self._count_inside(edges, 1)
 
     def begin(self, batch: Batch) -> None:
@@ -82,14 +82,15 @@ class Optimal(SmallPairBatches, Orientation):
 
     def _drain(self, sources: Int64Array, target: int) -> int:
         """Return the target, or the least above it that can be met."""
+        threads = self._team.size
         while True:
-            dense, inside, left = draining.drain(
-                self._graph, self._arcs, self._levels, sources, target
+            dense, inside, sources = draining.drain(
+                self._graph, self._arcs, self._levels, sources, target, threads
             )
             if not inside:
                 return target
-            self._proofs = self._proofs.adding(dense, inside, self._by_vertex["proofs_of"])
-            sources, target = sources[:left], self._proofs.bound
+            self._proofs = self._proofs.adding(dense, inside, self._by_vertex["proofs_of"], threads)
+            target = self._proofs.bound
 
     def commit(self) -> None:
         super().commit()

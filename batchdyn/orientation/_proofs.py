@@ -10,7 +10,7 @@ import numpy as np
 
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn_kernels.arrays import NO_INTEGERS, Int64Array, UInt16Array
-from batchdyn_kernels.orientation.batches import SETS
+from batchdyn_kernels.orientation.batches import SETS, toggle_set
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
 
@@ -36,11 +36,11 @@ class Proofs(NamedTuple):
         proving = (each for count, each in pairs if count > max(self.bound - 1, 0) * len(each))
         return next(proving, NO_INTEGERS)
 
-    def adding(self, dense: Int64Array, inside: int, proofs_of: UInt16Array) -> Self:
+    def adding(self, dense: Int64Array, inside: int, proofs_of: UInt16Array, threads: int) -> Self:
         """`proofs_of` has each vertex's proofs as bits, and is brought up to date."""
         vertices, edges, place = list(self.vertices), list(self.edges), _size_class(dense)
-        proofs_of[vertices[place]] ^= 1 << place
-        proofs_of[dense] |= 1 << place
+        toggle_set(proofs_of, vertices[place], place, threads)
+        toggle_set(proofs_of, dense, place, threads)
         vertices[place], edges[place] = dense, inside
         return self._replace(vertices=tuple(vertices)).counted(edges)
 

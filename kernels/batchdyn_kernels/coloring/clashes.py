@@ -5,11 +5,16 @@ import numpy as np
 from batchdyn_kernels.arrays import BoolArray, Int64Array, int64
 from batchdyn_kernels.coloring.state import NO_COLOR, Colors
 from batchdyn_kernels.graph.chains import Chains, degree, link_pin, look_ahead, unlink_pin
-from batchdyn_kernels.primitives.elementwise import put
 from batchdyn_kernels.primitives.hashing import mix
 from batchdyn_kernels.primitives.pack import pack
-from batchdyn_kernels.primitives.worklist import enlist
-from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_min, prefetch
+from batchdyn_kernels.primitives.scattered import plan_scattered
+from batchdyn_kernels.primitives.worklist import append_flagged, mark_listed
+from batchdyn_kernels.runtime.intrinsics import (
+    PREFETCH_DISTANCE,
+    atomic_min,
+    prefetch,
+    prefetch_to_write,
+)
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work
@@ -71,13 +76,6 @@ def unlink(chains: Chains, colors: Colors, edges: Int64Array, threads: int) -> I
     return pack(vertices, flags, threads)
 
 
-@kernel
-def touch(colors: Colors, vertices: Int64Array) -> None:
-    for i in range(len(vertices)):
-        prefetch(colors.touched.is_listed, vertices[min(i + PREFETCH_DISTANCE, len(vertices) - 1)])
-        enlist(colors.touched, vertices[i])
-
-
 @parallel
 def _link(
     block: Block,
@@ -118,6 +116,31 @@ def _choose_losers(
         flags[2 * i + 1] = is_lost_with(chains, colors, other, one, salt)
 
 
+@inline
+def _bid_of(losers: Int64Array, i: int) -> int:
+    """It is below `NO_COLOR`, and the earliest place has the least."""
+    return NO_COLOR + i - len(losers)
+
+
+@parallel
+def _bid(block: Block, colors: Colors, losers: Int64Array) -> None:
+    """A vertex can lose several times. Its color's place holds a bid, which finds the first."""
+    for i in range(block.start, block.stop):
+        prefetch_to_write(colors.of, losers[min(i + PREFETCH_DISTANCE, block.stop - 1)])
+        atomic_min(colors.of, losers[i], _bid_of(losers, i))
+
+
+@parallel
+def _uncolor(block: Block, colors: Colors, losers: Int64Array, are_new: BoolArray) -> None:
+    for i in range(block.start, block.stop):
+        prefetch_to_write(
+            colors.touched.is_listed, losers[min(i + PREFETCH_DISTANCE, block.stop - 1)]
+        )
+        are_new[i] = False
+        if colors.of[losers[i]] == _bid_of(losers, i):
+            colors.of[losers[i]], are_new[i] = NO_COLOR, mark_listed(colors.touched, losers[i])
+
+
 @kernel
 def link(chains: Chains, colors: Colors, edges: Int64Array, threads: int) -> None:
     """Of two ends with one color, that of lower priority loses it. New vertices are touched too."""
@@ -126,8 +149,10 @@ def link(chains: Chains, colors: Colors, edges: Int64Array, threads: int) -> Non
     colors.tally[0].most = max(colors.tally[0].most, -least[0])
     edges = pack(edges, flags, threads)
     vertices, flags = empty(2 * len(edges), np.int64), empty(2 * len(edges), np.bool_)
-    loop = plan_for_work(len(edges), len(vertices), threads)
+    loop = plan_scattered(len(edges), threads)
     _choose_losers(loop, chains, colors, edges, vertices, flags)
     losers = pack(vertices, flags, threads)
-    put(colors.of, losers, NO_COLOR, threads)
-    touch(colors, losers)
+    loop, are_new = plan_scattered(len(losers), threads), empty(len(losers), np.bool_)
+    _bid(loop, colors, losers)
+    _uncolor(loop, colors, losers, are_new)
+    append_flagged(colors.touched.items, losers, are_new, threads)

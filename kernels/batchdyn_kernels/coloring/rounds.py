@@ -13,6 +13,7 @@ from batchdyn_kernels.coloring.clashes import lose_color, priority, salt_of
 from batchdyn_kernels.coloring.state import Colors
 from batchdyn_kernels.graph.chains import Chains, neighbours_of
 from batchdyn_kernels.primitives.pack import nonzero, pack
+from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_add, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
@@ -20,9 +21,11 @@ from batchdyn_kernels.runtime.parallel import (
     Block,
     parallel,
     parallel_with_scratch,
-    plan,
     plan_for_work,
 )
+
+# Whether a neighbour has a color is a branch that cannot be predicted.
+_STEPS_PER_NEIGHBOUR = 4
 
 
 class Waiting(NamedTuple):
@@ -126,7 +129,7 @@ def color_touched(chains: Chains, colors: Colors, in_use: int, threads: int) -> 
     """Color the touched vertices that need it, with so many colors in use."""
     touched = int64(colors.touched.items[0])
     vertices, flags = empty(touched, np.int64), empty(touched, np.bool_)
-    _find_uncolored(plan(touched, threads), chains, colors, vertices, flags)
+    _find_uncolored(plan_scattered(touched, threads), chains, colors, vertices, flags)
     vertices = pack(vertices, flags, threads)
     count = len(vertices)
     if count == 0:
@@ -136,14 +139,20 @@ def color_touched(chains: Chains, colors: Colors, in_use: int, threads: int) -> 
     palette = min(colors.tally[0].most, in_use + int64((2 * len(seen)) ** 0.5) + 1) + 1
     priorities, waits, new = empty(count, np.int64), empty(count, np.int32), empty(count, np.int32)
     waiting = Waiting(offsets, seen, priorities, waits, new, empty(count + 1, np.int64), palette)
-    _line_up(plan(count, threads), chains, colors, vertices, waiting)
-    _look_up_colors(plan(len(seen), threads), colors.of, seen)
-    _propose(plan_for_work(count, len(seen), threads), waiting, flags)
+    _line_up(plan_scattered(count, threads), chains, colors, vertices, waiting)
+    _look_up_colors(plan_scattered(len(seen), threads), colors.of, seen)
+    _propose(plan_for_work(count, _STEPS_PER_NEIGHBOUR * len(seen), threads), waiting, flags)
     ready, done = nonzero(flags[:count], threads), 0
     waiting.ready[0] = 0
     while len(ready):
-        _settle(plan_for_work(len(ready), len(seen) // count * len(ready), threads), waiting, ready)
+        _settle(
+            plan_for_work(
+                len(ready), _STEPS_PER_NEIGHBOUR * len(seen) // count * len(ready), threads
+            ),
+            waiting,
+            ready,
+        )
         ready, done = waiting.ready[1 + done : 1 + waiting.ready[0]], waiting.ready[0]
-    _hand_out(plan(count, threads), colors.of, vertices, new)
+    _hand_out(plan_scattered(count, threads), colors.of, vertices, new)
     colors.tally[0].work += len(seen)
     colors.tally[0].draws += 1

@@ -11,6 +11,7 @@ import numpy as np
 from batchdyn_kernels.arrays import Array, Int32Array, Int64Array, UInt16Array, int64
 from batchdyn_kernels.primitives.partition import partition, scatter_into
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum
+from batchdyn_kernels.primitives.scattered import STEPS_PER_MISS, plan_scattered
 from batchdyn_kernels.runtime.intrinsics import (
     PREFETCH_DISTANCE,
     atomic_add,
@@ -26,7 +27,6 @@ from batchdyn_kernels.runtime.parallel import (
     Block,
     parallel,
     parallel_with_scratch,
-    plan,
     plan_for_work,
 )
 
@@ -37,7 +37,6 @@ _NO_PIN = -1
 # The lists that one thread follows in turn, so that their misses to the cache overlap.
 _LANES = 32
 LANE = np.dtype([(name, np.int64) for name in ("vertex", "before", "pin", "place", "stop")])
-_STEPS_PER_LINK = 2
 _SHORT, _CLASSES = 15, 32  # a class is a power of two, but for the short lists
 _EDGES_AHEAD = 20
 
@@ -126,6 +125,7 @@ def next_neighbour(chains: Chains, lane: Any) -> int:
 @step
 def _follow(
     block: Block,
+    blocks: int,
     chains: Chains,
     vertices: Int64Array,
     order: Int64Array,
@@ -133,7 +133,8 @@ def _follow(
     out: Int32Array,
     lanes: Array,
 ) -> None:
-    taken, busy = block.start, len(lanes)
+    """The blocks take `_LANES` lists each in turn, since the longest come first."""
+    taken, busy = block.number * _LANES, len(lanes)
     while busy:
         for turn in range(busy - 1, -1, -1):
             lane = lanes[turn]
@@ -143,7 +144,7 @@ def _follow(
                     out[lane.place] = neighbour
                     lane.place += 1
             if lane.place == lane.stop:
-                if taken == block.stop:
+                if taken >= len(order):
                     busy -= 1
                     lanes[turn] = lanes[busy]
                     continue
@@ -151,12 +152,14 @@ def _follow(
                 start_lane(chains, lane, vertices[i])
                 lane.place, lane.stop = offsets[i], offsets[i + 1]
                 taken += 1
+                taken += (taken % _LANES == 0) * (blocks - 1) * _LANES
             prefetch(chains.links, lane.pin)
 
 
 @parallel_with_scratch
 def _gather(
     block: Block,
+    blocks: int,
     chains: Chains,
     vertices: Int64Array,
     order: Int64Array,
@@ -164,7 +167,7 @@ def _gather(
     out: Int32Array,
 ) -> None:
     lanes = np.zeros(min(_LANES, block.stop - block.start), LANE)
-    _follow(block, chains, vertices, order, offsets, out, lanes)
+    _follow(block, blocks, chains, vertices, order, offsets, out, lanes)
 
 
 @kernel
@@ -173,12 +176,13 @@ def neighbours_of(
 ) -> tuple[Int64Array, Int32Array]:
     """Where each of these distinct vertices' neighbours start and the last end, and all those."""
     degrees, classes = empty(len(vertices), np.int64), empty(len(vertices), np.uint16)
-    _read_degrees(plan(len(vertices), threads), chains, vertices, degrees, classes)
+    _read_degrees(plan_scattered(len(vertices), threads), chains, vertices, degrees, classes)
     # A long list among short ones would be followed alone. So those of a length go together.
     order = empty(len(vertices), np.int64)
     scatter_into(partition(classes, int64(_CLASSES), threads), None, int64(_CLASSES), order)
     offsets = prefix_sum(degrees, threads)
     out, most_blocks = empty(offsets[-1], np.int32), len(vertices) // _LANES
-    work = min(_STEPS_PER_LINK * len(out), GRAIN * most_blocks)
-    _gather(plan_for_work(len(vertices), work, threads), chains, vertices, order, offsets, out)
+    work = min(STEPS_PER_MISS * len(out), GRAIN * most_blocks)
+    loop = plan_for_work(len(vertices), work, threads)
+    _gather(loop, loop.blocks, chains, vertices, order, offsets, out)
     return offsets, out

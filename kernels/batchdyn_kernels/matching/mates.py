@@ -18,11 +18,12 @@ from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.primitives.hash_table import ABSENT, Table, find_range
 from batchdyn_kernels.primitives.hashing import draw
 from batchdyn_kernels.primitives.pack import pack
-from batchdyn_kernels.primitives.worklist import Worklist, drain, enlist
+from batchdyn_kernels.primitives.scattered import plan_scattered
+from batchdyn_kernels.primitives.worklist import Worklist, enlist
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan
+from batchdyn_kernels.runtime.parallel import Block, parallel
 
 NOBODY = -1
 # `work` counts the neighbours that were read, and `draws` is the state of the random generator.
@@ -135,8 +136,12 @@ def _find_matched_edges(
     keys: Int64Array,
     out: Int64Array,
 ) -> None:
+    """Also take the vertices off the worklist."""
+    items = mates.touched.items
     for i in range(block.start, block.stop):
-        prefetch(mates.of, vertices[min(i + PREFETCH_DISTANCE, block.stop - 1)])
+        prefetch(mates.of, items[min(i + PREFETCH_DISTANCE, block.stop)])
+        vertices[i] = items[1 + i]
+        mates.touched.is_listed[vertices[i]] = False
         mate = mate_of(mates, vertices[i])
         keys[i] = NO_EDGE if mate == NOBODY else pair_key(vertices[i], mate)
     find_range(table, keys, out, block.start, block.stop)
@@ -168,8 +173,9 @@ def report(
     table: Table, ends: Int32Array, mates: Mates, match_of: Int32Array, threads: int
 ) -> tuple[Int64Array, Int64Array]:
     """Bring `match_of` up to date. Return the slots of the matches that were made, and lost."""
-    vertices = drain(mates.touched)
-    loop = plan(len(vertices), threads)
+    vertices = empty(int64(mates.touched.items[0]), np.int64)
+    mates.touched.items[0] = 0
+    loop = plan_scattered(len(vertices), threads)
     new, old = empty(loop.size, np.int64), empty(loop.size, np.int64)
     is_made, is_lost = empty(loop.size, np.bool_), empty(loop.size, np.bool_)
     _find_matched_edges(loop, table, mates, vertices, old, new)

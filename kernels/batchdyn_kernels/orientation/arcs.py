@@ -18,8 +18,9 @@ from batchdyn_kernels.graph.adjacency import (
     places,
 )
 from batchdyn_kernels.primitives.hash_table import ABSENT, DEAD
+from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
-from batchdyn_kernels.runtime.jit import inline, kernel, lean_kernel
+from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
 
@@ -64,15 +65,23 @@ def head_at(graph: Adjacency, tail: int, index: int) -> int:
 
 
 @inline
-def turn_round(graph: Adjacency, arcs: Arcs, pin: int, tail: int, head: int) -> None:
-    """List at its head an arc that has been taken out."""
+def list_at_head(graph: Adjacency, arcs: Arcs, pin: int, tail: int, head: int) -> bool:
+    """Turn round an arc that has been taken out. Say whether its edge must now enter the log."""
     entry = graph.arena[add_place(graph, head)]
     entry.vertex, entry.pin = tail, pin ^ 1
     tag = arcs.tags[pin >> 1]
-    if tag != DEAD:  # it may wait for its turn to be deleted
-        arcs.log[1 + arcs.log[0]] = pin >> 1
-        arcs.log[0] += tag & LOGGED == 0
-        arcs.tags[pin >> 1] = tag ^ FLIPPED | LOGGED
+    if tag == DEAD:  # it may wait for its turn to be deleted
+        return False
+    arcs.tags[pin >> 1] = tag ^ FLIPPED | LOGGED
+    return tag & LOGGED == 0
+
+
+@inline
+def turn_round(graph: Adjacency, arcs: Arcs, pin: int, tail: int, head: int) -> None:
+    """`list_at_head`, with the log and the tally, which only one thread may write."""
+    arcs.log[1 + arcs.log[0]] = pin >> 1
+    is_new = list_at_head(graph, arcs, pin, tail, head)
+    arcs.log[0] += is_new
     arcs.tally[0].moves += 1
 
 
@@ -158,36 +167,77 @@ def spell_out(ends: Int32Array, pins: Int64Array, threads: int) -> Int64Array:
     return arcs
 
 
+@parallel
+def _read_log(
+    block: Block, arcs: Arcs, first_new: int, pins: Int64Array, are_flipped: BoolArray
+) -> None:
+    for i in range(block.start, block.stop):
+        prefetch(arcs.tags, arcs.log[min(i + PREFETCH_DISTANCE, block.stop)])
+        edge = int64(arcs.log[1 + i])
+        pins[i] = tail_pin(edge, arcs.tags[edge])
+        are_flipped[i] = (arcs.tags[edge] & FLIPPED != 0) & (edge < first_new)
+
+
+@parallel
+def _list_new(block: Block, tags: Int8Array, edges: Int64Array, out: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        out[i] = tail_pin(edges[i], tags[edges[i]])
+
+
+@parallel
+def _copy_pins(block: Block, pins: Int64Array, is_turned: bool, out: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        out[i] = pins[i] ^ is_turned
+
+
 @kernel
 def report(
-    arcs: Arcs, gone: Int64Array, new: Int64Array, first_new: int
+    arcs: Arcs, gone: Int64Array, new: Int64Array, first_new: int, threads: int
 ) -> tuple[Int64Array, int, int]:
     """The tails' pins of the arcs that came, and then of those that went, such as `gone`.
 
     Also how many came, and how many at the start of each part are of flipped edges.
     """
-    pins, flipped = empty(2 * arcs.log[0] + len(gone) + len(new), np.int64), 0
-    for i in range(1, arcs.log[0] + 1):
-        prefetch(arcs.tags, arcs.log[min(i + PREFETCH_DISTANCE, arcs.log[0])])
-        edge = int64(arcs.log[i])
-        pins[flipped] = tail_pin(edge, arcs.tags[edge])
-        flipped += (arcs.tags[edge] & FLIPPED != 0) & (edge < first_new)
-    came = flipped + len(new)
-    for i in range(len(new)):
-        pins[flipped + i] = tail_pin(new[i], arcs.tags[new[i]])
-    for i in range(flipped):
-        pins[came + i] = pins[i] ^ 1
-    for i in range(len(gone)):
-        pins[came + flipped + i] = gone[i]
-    return pins[: came + flipped + len(gone)], came, flipped
+    count = int64(arcs.log[0])
+    logged, are_flipped = empty(count, np.int64), empty(count, np.bool_)
+    _read_log(plan(count, threads), arcs, first_new, logged, are_flipped)
+    flipped = pack(logged, are_flipped, threads)
+    came = len(flipped) + len(new)
+    pins = empty(came + len(flipped) + len(gone), np.int64)
+    _copy_pins(plan(len(flipped), threads), flipped, False, pins)
+    _list_new(plan(len(new), threads), arcs.tags, new, pins[len(flipped) :])
+    _copy_pins(plan(len(flipped), threads), flipped, True, pins[came:])
+    _copy_pins(plan(len(gone), threads), gone, False, pins[came + len(flipped) :])
+    return pins, came, len(flipped)
 
 
-@lean_kernel
-def commit(arcs: Arcs) -> None:
-    for i in range(1, arcs.log[0] + 1):
+@inline
+def _fix_tags(arcs: Arcs, start: int, stop: int) -> None:
+    for i in range(1 + start, 1 + stop):
         arcs.tags[arcs.log[i]] = tail_pin(0, arcs.tags[arcs.log[i]])
+
+
+@parallel
+def _fix_all_tags(block: Block, arcs: Arcs) -> None:
+    _fix_tags(arcs, block.start, block.stop)
+
+
+@inline
+def _close_log(arcs: Arcs) -> None:
     arcs.log[0] = 0
     arcs.tally[0].commits += 1
+
+
+@inline
+def commit_serially(arcs: Arcs) -> None:
+    _fix_tags(arcs, int64(0), int64(arcs.log[0]))
+    _close_log(arcs)
+
+
+@kernel
+def commit(arcs: Arcs, threads: int) -> None:
+    _fix_all_tags(plan(int64(arcs.log[0]), threads), arcs)
+    _close_log(arcs)
 
 
 @inline

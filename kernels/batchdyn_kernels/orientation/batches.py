@@ -14,7 +14,8 @@ from batchdyn_kernels.graph.adjacency import (
 )
 from batchdyn_kernels.orientation.arcs import Arcs, index_of, link_from_lower, tail_pin, take_out
 from batchdyn_kernels.primitives.lists import entry_for, list_in, share_out, value_in
-from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
+from batchdyn_kernels.primitives.scattered import plan_scattered
+from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_add, prefetch
 from batchdyn_kernels.runtime.jit import kernel, step
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import GRAIN, Block, parallel, plan
@@ -97,18 +98,31 @@ def orient(
     for start in range(0, len(edges), size):
         some = edges[start : start + size]
         entries = empty(len(some), np.int64)
-        _choose_tails(plan(len(some), threads), graph, arcs, some, entries, tails[start:])
+        _choose_tails(plan_scattered(len(some), threads), graph, arcs, some, entries, tails[start:])
         relink_pins(graph, entries, True, threads)
     return tails
 
 
 @parallel
-def _find_shared(
-    block: Block, graph: Adjacency, sets_of: UInt16Array, edges: Int64Array, shared: UInt16Array
+def _count_shared(
+    block: Block,
+    graph: Adjacency,
+    sets_of: UInt16Array,
+    edges: Int64Array,
+    shared: UInt16Array,
+    counts: Int64Array,
 ) -> None:
+    met = 0
     for i in range(block.start, block.stop):
         one, other = ends_of(graph, edges[i])
         shared[i] = sets_of[one] & sets_of[other]
+        met |= shared[i]
+    for each in range(SETS):
+        if met >> each & 1:
+            count = 0
+            for i in range(block.start, block.stop):
+                count += shared[i] >> each & 1
+            atomic_add(counts, each, count)
 
 
 @kernel
@@ -116,14 +130,18 @@ def count_inside(
     graph: Adjacency, sets_of: UInt16Array, edges: Int64Array, threads: int
 ) -> Int64Array:
     """By set: the edges with both ends in it. `sets_of` has each vertex's sets as bits."""
-    shared, counts, met = empty(len(edges), np.uint16), np.zeros(SETS, np.int64), 0
-    _find_shared(plan(len(edges), threads), graph, sets_of, edges, shared)
-    for i in range(len(shared)):
-        met |= shared[i]
-    for each in range(SETS):
-        if met >> each & 1:
-            count = 0
-            for i in range(len(shared)):
-                count += shared[i] >> each & 1
-            counts[each] = count
+    shared, counts = empty(len(edges), np.uint16), np.zeros(SETS, np.int64)
+    _count_shared(plan_scattered(len(edges), threads), graph, sets_of, edges, shared, counts)
     return counts
+
+
+@parallel
+def _toggle(block: Block, sets_of: UInt16Array, vertices: Int64Array, which: int) -> None:
+    for i in range(block.start, block.stop):
+        sets_of[vertices[i]] ^= 1 << which
+
+
+@kernel
+def toggle_set(sets_of: UInt16Array, vertices: Int64Array, which: int, threads: int) -> None:
+    """Put these distinct vertices into a set, or take out those that are in it."""
+    _toggle(plan(len(vertices), threads), sets_of, vertices, which)

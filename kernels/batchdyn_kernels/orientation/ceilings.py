@@ -9,7 +9,8 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Array, Int32Array, Int64Array, int64
 from batchdyn_kernels.graph.adjacency import Adjacency, degree
-from batchdyn_kernels.runtime.jit import inline, kernel, lean_kernel
+from batchdyn_kernels.runtime.jit import inline, kernel
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan
 
 # So many vertices share a leaf: the tree then stays in the cache, and a group is soon read.
 GROUP = 32
@@ -22,17 +23,22 @@ def new_ceilings(vertices: int) -> Int32Array:
 
 @inline
 def lift(ceilings: Int32Array, vertex: int) -> None:
-    """The vertex has gained an arc."""
+    """The vertex has gained an arc. Of several threads, the one that marks a node goes on up."""
     node = len(ceilings) // 2 + vertex // GROUP
     while node and ceilings[node] != _UNKNOWN:
         ceilings[node] = _UNKNOWN
         node >>= 1
 
 
-@lean_kernel
-def lift_all(ceilings: Int32Array, vertices: Int64Array) -> None:
-    for vertex in vertices:
-        lift(ceilings, vertex)
+@parallel
+def _lift_each(block: Block, ceilings: Int32Array, vertices: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        lift(ceilings, vertices[i])
+
+
+@kernel
+def lift_all(ceilings: Int32Array, vertices: Int64Array, threads: int) -> None:
+    _lift_each(plan(len(vertices), threads), ceilings, vertices)
 
 
 @kernel

@@ -17,7 +17,7 @@ from batchdyn_kernels.orientation.arcs import (
     NOWHERE,
     SIDE,
     Arcs,
-    commit,
+    commit_serially,
     flip,
     index_of,
     link_from_lower,
@@ -182,5 +182,5 @@ def apply(pairs: Pairs, own: Arrays, gone: Array, new: Array, least: int) -> Out
         tally.work, tally.moves = work, moves
         return DECLINED, 0, 0, 0
     added, stop, flipped = _report(pairs, own, staged)
-    commit(own.arcs)
+    commit_serially(own.arcs)
     return added, stop, flipped, enter(pairs, staged)

@@ -15,10 +15,11 @@ from batchdyn_kernels.graph.adjacency import (
 )
 from batchdyn_kernels.matching.mates import NOBODY, Mates, count_work, first_free, is_free, mate_of
 from batchdyn_kernels.primitives.pack import nonzero, pack
+from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work, plan_streaming
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
 
 # Of a mate's neighbours, the newest that are looked at.
 NEAR_NEIGHBOURS = 16
@@ -41,7 +42,7 @@ def _flag_roots(
 def only_roots(graph: Adjacency, mates: Mates, vertices: Int64Array, threads: int) -> Int64Array:
     """Those that are free and have a neighbour."""
     flags = empty(len(vertices), np.bool_)
-    _flag_roots(plan(len(vertices), threads), graph, mates, vertices, flags)
+    _flag_roots(plan_scattered(len(vertices), threads), graph, mates, vertices, flags)
     return pack(vertices, flags, threads)
 
 
@@ -51,6 +52,12 @@ def _flag_free(block: Block, mates: Mates, first: int, flags: BoolArray) -> None
         flags[i] = is_free(mates, first + i)
 
 
+@parallel
+def _shift(block: Block, values: Int64Array, by: int) -> None:
+    for i in range(block.start, block.stop):
+        values[i] += by
+
+
 @kernel
 def roots_between(
     graph: Adjacency, mates: Mates, start: int, stop: int, threads: int
@@ -58,8 +65,7 @@ def roots_between(
     flags = empty(stop - start, np.bool_)
     _flag_free(plan_streaming(flags, threads), mates, start, flags)
     free = nonzero(flags, threads)
-    for i in range(len(free)):
-        free[i] += start
+    _shift(plan_streaming(free, threads), free, start)
     return only_roots(graph, mates, free, threads)
 
 
@@ -91,6 +97,6 @@ def _find_near(
 def near_edges(graph: Adjacency, mates: Mates, edges: Int64Array, threads: int) -> Int64Array:
     """For each edge, a free neighbour of one end's mate, or `NOBODY`: a short path's start."""
     out = empty(len(edges), np.int64)
-    loop = plan_for_work(len(edges), 8 * len(edges), threads)
+    loop = plan_scattered(len(edges), threads)
     count_work(mates, _find_near(loop, graph, mates, edges, out))
     return out

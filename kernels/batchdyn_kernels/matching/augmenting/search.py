@@ -29,10 +29,10 @@ from batchdyn_kernels.matching.augmenting.trees import (
     taker_of,
 )
 from batchdyn_kernels.matching.mates import NOBODY, Mates, count_work, is_free
-from batchdyn_kernels.primitives.elementwise import differs
 from batchdyn_kernels.primitives.lists import entry_for, list_in, value_in
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum, segment_of
+from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.runtime.intrinsics import (
     PREFETCH_DISTANCE,
     atomic_min,
@@ -41,12 +41,12 @@ from batchdyn_kernels.runtime.intrinsics import (
 )
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
 
 _MOST_LEVELS = 256
 # One list gets at most one part in this many of the budget, so that a hub starves no other tree.
 LIST_SHARE = 8
-_NO_BID = -1
+_NOT_MET = 0
 _NODES_AHEAD, _NEIGHBOURS_AHEAD = 6, 16
 
 
@@ -59,19 +59,28 @@ def is_above(trees: Trees, upper: int, node: int) -> bool:
 
 @parallel
 def _measure(
-    block: Block, graph: Adjacency, trees: Trees, first: int, longest: int, sizes: Int64Array
+    block: Block,
+    graph: Adjacency,
+    trees: Trees,
+    first: int,
+    longest: int,
+    sizes: Int64Array,
+    met: Int64Array,
 ) -> None:
     for i in range(block.start, block.stop):
         ahead = trees.nodes[first + min(i + PREFETCH_DISTANCE, block.stop - 1)]
         prefetch(graph.headers, ahead.vertex)
         sizes[i] = min(degree(graph, int64(trees.nodes[first + i].vertex)), longest)
+        met[i] = _NOT_MET
 
 
 class _Level(NamedTuple):
     first: int  # its first node
     offsets: Int64Array  # by node: its first place among the bids, one for each entry read
-    bids: Int64Array  # `entry_for(node, vertex)`, or `_NO_BID`
-    met: Int64Array  # by node: likewise, for a neighbour that is even in another tree
+    bids: Int64Array  # `entry_for(node, vertex)`
+    is_bid: BoolArray  # whether the node wants that vertex
+    # By node: its last neighbour that is even in another tree, as `entry_for(~index, vertex)`.
+    met: Int64Array
 
 
 @inline
@@ -93,24 +102,36 @@ def _look_ahead(graph: Adjacency, trees: Trees, node: int, last: int) -> None:
 
 @parallel
 def _bid(block: Block, graph: Adjacency, mates: Mates, trees: Trees, level: _Level) -> None:
-    for i in range(block.start, block.stop):
-        node, slot = level.first + i, level.offsets[i]
-        _look_ahead(graph, trees, node, level.first + block.stop - 1)
-        level.met[i], root = _NO_BID, trees.nodes[node].root
+    """A loop over the entries that are read, so that threads share a long list."""
+    offsets = level.offsets
+    last = min(segment_of(offsets, block.stop - 1), len(level.met) - 1)
+    for i in range(segment_of(offsets, block.start), last + 1):
+        node, met = level.first + i, _NOT_MET
+        _look_ahead(graph, trees, node, level.first + last)
+        root = trees.nodes[node].root
         # Of a list that is not read in full, the newest entries are.
-        stop = places(graph, int64(trees.nodes[node].vertex)).stop
-        for place in range(stop - (level.offsets[i + 1] - slot), stop):
-            other = neighbour_at(graph, place)
+        shift = places(graph, int64(trees.nodes[node].vertex)).stop - offsets[i + 1]
+        for slot in range(max(offsets[i], block.start), min(offsets[i + 1], block.stop)):
+            other = neighbour_at(graph, slot + shift)
             its_node, is_wanted = node_of(trees, other), taker_of(trees, other) > node
             if its_node < len(trees.nodes):
                 if trees.nodes[its_node].root == root:
                     is_wanted = is_wanted and not is_above(trees, its_node, node)
                 elif is_growing(trees, mates, its_node):
-                    level.met[i] = entry_for(node, other)
-            level.bids[slot] = entry_for(node, other) if is_wanted else _NO_BID
-            slot += 1
+                    met = entry_for(~(slot - offsets[i]), other)
+            level.bids[slot], level.is_bid[slot] = entry_for(node, other), is_wanted
             if is_wanted:
                 atomic_min(trees.marks, 2 * other, trees.base + node)
+        if met != _NOT_MET:
+            atomic_min(level.met, i, met)
+
+
+@parallel
+def _name_middles(block: Block, level: _Level, flags: BoolArray) -> None:
+    """Turn `met` into the middle edges of paths, and flag the nodes that have one."""
+    for i in range(block.start, block.stop):
+        flags[i] = level.met[i] != _NOT_MET
+        level.met[i] = entry_for(level.first + i, value_in(level.met[i]))
 
 
 @parallel
@@ -125,6 +146,12 @@ def _judge(
         has_won = taker_of(trees, value_in(bids[i])) == list_in(bids[i])
         flags[1][i] = has_won & is_free(mates, value_in(bids[i]))
         flags[0][i] = has_won & (not flags[1][i])
+
+
+@parallel
+def _give_back(block: Block, trees: Trees, bids: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        trees.marks[2 * value_in(bids[i])] = UNCLAIMED
 
 
 @parallel
@@ -148,11 +175,6 @@ def _add_nodes(block: Block, mates: Mates, trees: Trees, won: Int64Array, first:
 
 
 @subroutine
-def _real(values: Int64Array, threads: int) -> Int64Array:
-    return pack(values, differs(values, int64(_NO_BID), threads), threads)
-
-
-@subroutine
 def _grow_level(
     graph: Adjacency,
     mates: Mates,
@@ -163,26 +185,33 @@ def _grow_level(
     threads: int,
 ) -> tuple[int, int, int]:
     """Return the number of new nodes, the work, and the paths that were flipped."""
-    sizes = empty(len(nodes), np.int64)
-    _measure(plan(len(nodes), threads), graph, trees, nodes.start, longest, sizes)
+    sizes, met = empty(len(nodes), np.int64), empty(len(nodes), np.int64)
+    _measure(plan_scattered(len(nodes), threads), graph, trees, nodes.start, longest, sizes, met)
     offsets = prefix_sum(sizes, threads)
     count = len(nodes) if offsets[-1] <= budget else segment_of(offsets, budget) + 1
     offsets[count] = work = min(offsets[count], budget)
-    level = _Level(nodes.start, offsets, empty(work, np.int64), empty(count, np.int64))
-    _bid(plan_for_work(count, work, threads), graph, mates, trees, level)
-    flipped = flip_paths(mates, trees, _real(level.met, threads), threads)
-    bids = _real(level.bids, threads)
-    loop = plan(len(bids), threads)
+    bids, is_bid, have_met = empty(work, np.int64), empty(work, np.bool_), empty(count, np.bool_)
+    level = _Level(nodes.start, offsets[: count + 1], bids, is_bid, met[:count])
+    _bid(plan_scattered(work, threads), graph, mates, trees, level)
+    _name_middles(plan_streaming(level.met, threads), level, have_met)
+    flipped = flip_paths(mates, trees, pack(level.met, have_met, threads), threads)
+    bids = pack(bids, is_bid, threads)
+    loop = plan_scattered(len(bids), threads)
     extends, ends = empty(len(bids), np.bool_), empty(len(bids), np.bool_)
     _judge(loop, mates, trees, bids, (extends, ends))
     endings = pack(bids, ends, threads)
-    for bid in endings:
-        trees.marks[2 * value_in(bid)] = UNCLAIMED
+    _give_back(plan_scattered(len(endings), threads), trees, endings)
     flipped += flip_paths(mates, trees, endings, threads)
     _flag_growing(loop, mates, trees, bids, extends)
     won = pack(bids, extends, threads)[: len(trees.nodes) - nodes.stop]
-    _add_nodes(plan(len(won), threads), mates, trees, won, nodes.stop)
+    _add_nodes(plan_scattered(len(won), threads), mates, trees, won, nodes.stop)
     return len(won), work + count, flipped
+
+
+@parallel
+def _plant(block: Block, trees: Trees, roots: Int64Array) -> None:
+    for i in range(block.start, block.stop):
+        set_node(trees, i, roots[i], int64(NOBODY), int64(NOBODY))
 
 
 @kernel
@@ -190,8 +219,7 @@ def augment(
     graph: Adjacency, mates: Mates, trees: Trees, roots: Int64Array, budget: int, threads: int
 ) -> tuple[int, int]:
     """Search from distinct free vertices. Return the work, and the paths that were flipped."""
-    for i in range(len(roots)):
-        set_node(trees, i, roots[i], int64(NOBODY), int64(NOBODY))
+    _plant(plan_scattered(len(roots), threads), trees, roots)
     start, stop, work, flipped = int64(0), len(roots), 0, 0
     for _ in range(_MOST_LEVELS):
         if start == stop or work >= budget:

@@ -152,8 +152,8 @@ def apply(pairs: Pairs, own: Arrays, gone: Array, new: Array, least: int) -> Out
     graph, mates, ignored = own.matched.graph, own.matched.mates, enter(pairs, staged)
     relink(graph, staged)
     roots = own.roots[: _make_maximal(graph, mates, staged, own.roots)]
-    marks, base, nodes, is_marked = own.trees
-    trees = Trees(marks, base, nodes[: pairs.numbered[0]], is_marked)
+    marks, base, nodes, bids = own.trees
+    trees = Trees(marks, base, nodes[: pairs.numbered[0]], bids)
     left, paths = effort * (updates + FREE_UPDATES) // LOCAL_SHARE, -1
     # Again while that pays: the trees that were done stood in the others' way.
     while left > 0 and numbers.paths > paths:

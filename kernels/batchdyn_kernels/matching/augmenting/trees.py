@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, BoolArray, Int32Array, int64
+from batchdyn_kernels.arrays import Array, Int32Array, int64
 from batchdyn_kernels.matching.mates import NOBODY, Mates, is_free
 from batchdyn_kernels.runtime.jit import inline
 
@@ -22,7 +22,7 @@ class Trees(NamedTuple):
     marks: Int32Array
     base: int
     nodes: Array  # of NODE, as many as there can be
-    is_marked: BoolArray  # by vertex; all false between steps
+    bids: Int32Array  # by vertex; all `NO_BID` between steps
 
 
 @inline
