@@ -77,15 +77,15 @@ def _drain(
     reverse_paths(graph, arcs, levels, sources, target, int64(NEIGHBOURS_ONLY), fewest, threads)
     sources = _above(graph, levels, sources, target, threads)
     while len(sources) and not inside:
-        reached, depth, load, is_closed = search(graph, levels, sources, target, threads)
-        arcs.tally[0].work += load
-        if is_closed and load > target * reached:
-            (dense, is_sorted), inside = list_reached(levels, reached, threads), load
+        reach = search(graph, levels, sources, target, threads)
+        arcs.tally[0].work += reach.arcs
+        if reach.is_closed and reach.arcs > target * reach.vertices:
+            (dense, is_sorted), inside = list_reached(levels, reach.vertices, threads), reach.arcs
         else:
-            mark_dead_ends(graph, levels, reached, depth, target, threads)
-            reverse_paths(graph, arcs, levels, sources, target, depth, fewest, threads)
+            mark_dead_ends(graph, levels, reach, target, threads)
+            reverse_paths(graph, arcs, levels, sources, target, reach.depth, fewest, threads)
             sources = _above(graph, levels, sources, target, threads)
-        forget(plan(reached, threads), levels)
+        forget(plan(reach.vertices, threads), levels)
     return dense, is_sorted, inside, sources
 
 

@@ -32,6 +32,8 @@ from batchdyn_kernels.runtime.parallel import (
 UNSEEN, DEAD_END = 0, -1
 # A search goes on until it has met this many vertices with room for each unit to move.
 _SINKS_PER_UNIT = 2
+# With more than so many for each unit, paths are soon found, and most dead ends never met.
+_PLENTY_OF_SINKS = 4
 # So many new vertices enter the queue together, so that threads seldom meet at its end.
 _BUFFER = 128
 _AHEAD, _HEADS_AHEAD = 6, 16
@@ -47,6 +49,16 @@ class Levels(NamedTuple):
     path: Int32Array  # scratch by distance. A search leaves there where each level starts
     bids: Int32Array  # by vertex, and 0 between rounds
     ceilings: Int32Array
+
+
+class Reach(NamedTuple):
+    """What a search has found."""
+
+    vertices: int  # in the queue
+    depth: int  # their levels
+    arcs: int  # that were read
+    is_closed: bool  # whether no arc leaves them
+    has_plenty: bool  # of vertices below the target
 
 
 @inline
@@ -92,6 +104,7 @@ def _expand_each(
     level, load, held = levels.of[tails[0]] + 1, 0, 0
     for i in range(len(tails)):
         look_ahead_to_heads(graph, tails, i, len(tails), levels.of)
+        levels.cursors[tails[i]] = 0
         load += degree(graph, tails[i])
         for place in places(graph, tails[i]):
             head = neighbour_at(graph, place)
@@ -117,8 +130,7 @@ def _expand(
 @subroutine
 def search(
     graph: Adjacency, levels: Levels, sources: Int64Array, target: int, threads: int
-) -> tuple[int, int, int, bool]:
-    """Return the vertices in the queue, its levels, the arcs read, and whether none leaves it."""
+) -> Reach:
     excess = _start(plan_scattered(len(sources), threads), graph, levels, sources, target)
     counts = np.zeros(2, np.int64)
     counts[_REACHED] = len(sources)
@@ -130,7 +142,8 @@ def search(
         loop = plan_for_work(stop - start, (stop - start) * (STEPS_PER_MISS + target), threads)
         load += _expand(loop, graph, levels, start, target, counts)
         start = stop
-    return counts[_REACHED], depth, load, start == counts[_REACHED]
+    has_plenty = counts[_SINKS] > _PLENTY_OF_SINKS * excess
+    return Reach(counts[_REACHED], depth, load, start == counts[_REACHED], has_plenty)
 
 
 @inline
@@ -177,12 +190,14 @@ def _prune_last(
 
 @subroutine
 def mark_dead_ends(
-    graph: Adjacency, levels: Levels, reached: int, depth: int, target: int, threads: int
+    graph: Adjacency, levels: Levels, reach: Reach, target: int, threads: int
 ) -> None:
     """After a search, from its last level up: those with no way to a vertex below the target."""
-    last = levels.queue[levels.path[depth - 1] : reached]
+    last = levels.queue[levels.path[reach.depth - 1] : reach.vertices]
     _prune_last(plan_scattered(len(last), threads), graph, levels, last, target)
-    for level in range(depth - 1, 0, -1):
+    if reach.has_plenty:
+        return
+    for level in range(reach.depth - 1, 0, -1):
         tails = levels.queue[levels.path[level - 1] : levels.path[level]]
         loop = plan_for_work(len(tails), len(tails) * (STEPS_PER_MISS + target), threads)
         _prune(loop, graph, levels, tails, level, target)

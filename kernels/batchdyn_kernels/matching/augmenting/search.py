@@ -41,13 +41,15 @@ from batchdyn_kernels.runtime.intrinsics import (
 )
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work, plan_streaming
 
 _MOST_LEVELS = 256
 # One list gets at most one part in this many of the budget, so that a hub starves no other tree.
 LIST_SHARE = 8
 _NOT_MET = 0
 _NODES_AHEAD, _NEIGHBOURS_AHEAD = 6, 16
+# It is less than a miss: a block must span many more nodes than it looks ahead.
+_STEPS_PER_ENTRY = 2
 
 
 @inline
@@ -100,12 +102,25 @@ def _look_ahead(graph: Adjacency, trees: Trees, node: int, last: int) -> None:
     _prefetch_marks(graph, trees, int64(nodes[min(node + _NODES_AHEAD, last)].vertex))
 
 
+@inline
+def _warm_up(graph: Adjacency, trees: Trees, first: int, last: int) -> None:
+    """What `_look_ahead` would have fetched before the first node."""
+    for node in range(first, min(first + 3 * _NODES_AHEAD, last + 1)):
+        prefetch(graph.headers, trees.nodes[node].vertex)
+    for node in range(first, min(first + 2 * _NODES_AHEAD, last + 1)):
+        prefetch(graph.arena, places(graph, int64(trees.nodes[node].vertex)).start)
+    for node in range(first, min(first + _NODES_AHEAD, last + 1)):
+        _prefetch_marks(graph, trees, int64(trees.nodes[node].vertex))
+
+
 @parallel
 def _bid(block: Block, graph: Adjacency, mates: Mates, trees: Trees, level: _Level) -> None:
     """A loop over the entries that are read, so that threads share a long list."""
     offsets = level.offsets
     last = min(segment_of(offsets, block.stop - 1), len(level.met) - 1)
-    for i in range(segment_of(offsets, block.start), last + 1):
+    start = segment_of(offsets, block.start)
+    _warm_up(graph, trees, level.first + start, level.first + last)
+    for i in range(start, last + 1):
         node, met = level.first + i, _NOT_MET
         _look_ahead(graph, trees, node, level.first + last)
         root = trees.nodes[node].root
@@ -192,7 +207,7 @@ def _grow_level(
     offsets[count] = work = min(offsets[count], budget)
     bids, is_bid, have_met = empty(work, np.int64), empty(work, np.bool_), empty(count, np.bool_)
     level = _Level(nodes.start, offsets[: count + 1], bids, is_bid, met[:count])
-    _bid(plan_scattered(work, threads), graph, mates, trees, level)
+    _bid(plan_for_work(work, _STEPS_PER_ENTRY * work, threads), graph, mates, trees, level)
     _name_middles(plan_streaming(level.met, threads), level, have_met)
     flipped = flip_paths(mates, trees, pack(level.met, have_met, threads), threads)
     bids = pack(bids, is_bid, threads)
