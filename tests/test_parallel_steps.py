@@ -76,10 +76,11 @@ def test_the_coloring(generate):
 
 @each_graph
 @pytest.mark.parametrize("fewest", [2, draining.FEWEST_IN_A_ROUND])
-def test_the_orientation(generate, fewest, monkeypatch):
+@pytest.mark.parametrize("vertices", [3000, 400], ids=["sparse", "too dense to prune"])
+def test_the_orientation(generate, fewest, vertices, monkeypatch):
     monkeypatch.setattr(draining, "FEWEST_IN_A_ROUND", fewest)
     model = OrientationModel(bd.DynamicOrientation())
-    for gone, new in sliding(generate, size=4000):
+    for gone, new in sliding(generate, vertices, 4000):
         model.update(gone, new)
 
 

@@ -32,8 +32,8 @@ from batchdyn_kernels.runtime.parallel import (
 UNSEEN, DEAD_END = 0, -1
 # A search goes on until it has met this many vertices with room for each unit to move.
 _SINKS_PER_UNIT = 2
-# With more than so many for each unit, paths are soon found, and most dead ends never met.
-_PLENTY_OF_SINKS = 4
+# Up to this out-degree, a pass that prefetches finds dead ends sooner than the paths would.
+_MOST_PRUNED = 16
 # So many new vertices enter the queue together, so that threads seldom meet at its end.
 _BUFFER = 128
 _AHEAD, _HEADS_AHEAD = 6, 16
@@ -58,7 +58,6 @@ class Reach(NamedTuple):
     depth: int  # their levels
     arcs: int  # that were read
     is_closed: bool  # whether no arc leaves them
-    has_plenty: bool  # of vertices below the target
 
 
 @inline
@@ -92,6 +91,14 @@ def _enqueue(
     atomic_add(counts, _SINKS, sinks)
 
 
+@inline
+def _next_unseen(graph: Adjacency, levels: Levels, place: int, stop: int) -> int:
+    """A loop of its own stays tight, and in a dense graph it passes nearly all arcs."""
+    while place < stop and levels.of[neighbour_at(graph, place)] != UNSEEN:
+        place += 1
+    return place
+
+
 @step
 def _expand_each(
     graph: Adjacency,
@@ -106,14 +113,17 @@ def _expand_each(
         look_ahead_to_heads(graph, tails, i, len(tails), levels.of)
         levels.cursors[tails[i]] = 0
         load += degree(graph, tails[i])
-        for place in places(graph, tails[i]):
+        every = places(graph, tails[i])
+        place = _next_unseen(graph, levels, every.start, every.stop)
+        while place < every.stop:
             head = neighbour_at(graph, place)
-            if levels.of[head] == UNSEEN and atomic_swap(levels.of, head, level) == UNSEEN:
+            if atomic_swap(levels.of, head, level) == UNSEEN:
                 prefetch(graph.headers, head)
                 new[held], held = head, held + 1
                 if held == len(new):
                     _enqueue(graph, levels, new, target, counts)
                     held = 0
+            place = _next_unseen(graph, levels, place + 1, every.stop)
     _enqueue(graph, levels, new[:held], target, counts)
     return load
 
@@ -142,8 +152,7 @@ def search(
         loop = plan_for_work(stop - start, (stop - start) * (STEPS_PER_MISS + target), threads)
         load += _expand(loop, graph, levels, start, target, counts)
         start = stop
-    has_plenty = counts[_SINKS] > _PLENTY_OF_SINKS * excess
-    return Reach(counts[_REACHED], depth, load, start == counts[_REACHED], has_plenty)
+    return Reach(counts[_REACHED], depth, load, start == counts[_REACHED])
 
 
 @inline
@@ -195,7 +204,7 @@ def mark_dead_ends(
     """After a search, from its last level up: those with no way to a vertex below the target."""
     last = levels.queue[levels.path[reach.depth - 1] : reach.vertices]
     _prune_last(plan_scattered(len(last), threads), graph, levels, last, target)
-    if reach.has_plenty:
+    if target > _MOST_PRUNED:
         return
     for level in range(reach.depth - 1, 0, -1):
         tails = levels.queue[levels.path[level - 1] : levels.path[level]]

@@ -41,15 +41,21 @@ from batchdyn_kernels.runtime.intrinsics import (
 )
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work, plan_streaming
+from batchdyn_kernels.runtime.parallel import Block, Plan, parallel, plan_for_work, plan_streaming
 
 _MOST_LEVELS = 256
 # One list gets at most one part in this many of the budget, so that a hub starves no other tree.
 LIST_SHARE = 8
 _NOT_MET = 0
 _NODES_AHEAD, _NEIGHBOURS_AHEAD = 6, 16
-# It is less than a miss: a block must span many more nodes than it looks ahead.
-_STEPS_PER_ENTRY = 2
+# It is less than a miss, because a block must be much longer than the way that it looks ahead.
+_STEPS_PER_ITEM = 2
+
+
+@inline
+def _plan_ahead(size: int, threads: int) -> Plan:
+    """For a loop that prefetches far ahead."""
+    return plan_for_work(size, _STEPS_PER_ITEM * size, threads)
 
 
 @inline
@@ -201,17 +207,17 @@ def _grow_level(
 ) -> tuple[int, int, int]:
     """Return the number of new nodes, the work, and the paths that were flipped."""
     sizes, met = empty(len(nodes), np.int64), empty(len(nodes), np.int64)
-    _measure(plan_scattered(len(nodes), threads), graph, trees, nodes.start, longest, sizes, met)
+    _measure(_plan_ahead(len(nodes), threads), graph, trees, nodes.start, longest, sizes, met)
     offsets = prefix_sum(sizes, threads)
     count = len(nodes) if offsets[-1] <= budget else segment_of(offsets, budget) + 1
     offsets[count] = work = min(offsets[count], budget)
     bids, is_bid, have_met = empty(work, np.int64), empty(work, np.bool_), empty(count, np.bool_)
     level = _Level(nodes.start, offsets[: count + 1], bids, is_bid, met[:count])
-    _bid(plan_for_work(work, _STEPS_PER_ENTRY * work, threads), graph, mates, trees, level)
+    _bid(_plan_ahead(work, threads), graph, mates, trees, level)
     _name_middles(plan_streaming(level.met, threads), level, have_met)
     flipped = flip_paths(mates, trees, pack(level.met, have_met, threads), threads)
     bids = pack(bids, is_bid, threads)
-    loop = plan_scattered(len(bids), threads)
+    loop = _plan_ahead(len(bids), threads)
     extends, ends = empty(len(bids), np.bool_), empty(len(bids), np.bool_)
     _judge(loop, mates, trees, bids, (extends, ends))
     endings = pack(bids, ends, threads)
@@ -219,7 +225,7 @@ def _grow_level(
     flipped += flip_paths(mates, trees, endings, threads)
     _flag_growing(loop, mates, trees, bids, extends)
     won = pack(bids, extends, threads)[: len(trees.nodes) - nodes.stop]
-    _add_nodes(plan_scattered(len(won), threads), mates, trees, won, nodes.stop)
+    _add_nodes(_plan_ahead(len(won), threads), mates, trees, won, nodes.stop)
     return len(won), work + count, flipped
 
 
