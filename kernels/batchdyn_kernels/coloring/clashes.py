@@ -7,7 +7,6 @@ from batchdyn_kernels.coloring.state import NO_COLOR, Colors
 from batchdyn_kernels.graph.chains import Chains, degree, link_pin, look_ahead, unlink_pin
 from batchdyn_kernels.primitives.hashing import mix
 from batchdyn_kernels.primitives.pack import pack
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.primitives.worklist import append_flagged, mark_listed
 from batchdyn_kernels.runtime.intrinsics import (
     PREFETCH_DISTANCE,
@@ -17,7 +16,7 @@ from batchdyn_kernels.runtime.intrinsics import (
 )
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work, plan_scattered
 
 _ODD = 0x9E3779B1  # so that multiplying by it permutes the 32-bit words
 

@@ -13,7 +13,6 @@ from batchdyn_kernels.coloring.clashes import lose_color, priority, salt_of
 from batchdyn_kernels.coloring.state import Colors
 from batchdyn_kernels.graph.chains import Chains, neighbours_of
 from batchdyn_kernels.primitives.pack import nonzero, pack
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_add, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
@@ -22,6 +21,7 @@ from batchdyn_kernels.runtime.parallel import (
     parallel,
     parallel_with_scratch,
     plan_for_work,
+    plan_scattered,
 )
 
 # Whether a neighbour has a color is a branch that cannot be predicted.

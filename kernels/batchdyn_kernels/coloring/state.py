@@ -8,7 +8,6 @@ from batchdyn_kernels.arrays import Array, Int32Array, Int64Array, int64
 from batchdyn_kernels.graph.adjacency import Adjacency, neighbour_at
 from batchdyn_kernels.primitives.hashing import draw
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.primitives.worklist import Worklist, enlist
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_add, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel
@@ -16,6 +15,7 @@ from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import (
     Block,
     parallel,
+    plan_scattered,
 )
 
 NO_COLOR = -1

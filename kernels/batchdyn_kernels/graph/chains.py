@@ -11,7 +11,6 @@ import numpy as np
 from batchdyn_kernels.arrays import Array, Int32Array, Int64Array, UInt16Array, int64
 from batchdyn_kernels.primitives.partition import partition, scatter_into
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum
-from batchdyn_kernels.primitives.scattered import STEPS_PER_MISS, plan_scattered
 from batchdyn_kernels.runtime.intrinsics import (
     PREFETCH_DISTANCE,
     atomic_add,
@@ -24,10 +23,12 @@ from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import (
     GRAIN,
+    STEPS_PER_MISS,
     Block,
     parallel,
     parallel_with_scratch,
     plan_for_work,
+    plan_scattered,
 )
 
 LINK = np.dtype([("next", np.uint32), ("neighbour", np.int32)], align=True)

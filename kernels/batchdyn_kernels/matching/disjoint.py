@@ -10,11 +10,10 @@ from batchdyn_kernels.arrays import BoolArray, Int32Array, Int64Array, int64
 from batchdyn_kernels.primitives.elementwise import differs
 from batchdyn_kernels.primitives.lists import list_in, value_in
 from batchdyn_kernels.primitives.pack import nonzero, pack
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.runtime.intrinsics import atomic_min, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, step, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_scattered
 
 NO_PAIR = -1
 # A vertex's bid is `NO_BID` between steps. All others are negative, and the least wins.

@@ -18,12 +18,11 @@ from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.primitives.hash_table import ABSENT, Table, find_range
 from batchdyn_kernels.primitives.hashing import draw
 from batchdyn_kernels.primitives.pack import pack
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.primitives.worklist import Worklist, enlist
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_scattered
 
 NOBODY = -1
 # `work` counts the neighbours that were read, and `draws` is the state of the random generator.

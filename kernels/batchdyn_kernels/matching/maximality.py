@@ -29,11 +29,10 @@ from batchdyn_kernels.matching.mates import (
 )
 from batchdyn_kernels.primitives.lists import entry_for
 from batchdyn_kernels.primitives.pack import pack
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.primitives.worklist import enlist_all
 from batchdyn_kernels.runtime.jit import kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_scattered
 
 
 @parallel

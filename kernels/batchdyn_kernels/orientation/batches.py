@@ -14,11 +14,10 @@ from batchdyn_kernels.graph.adjacency import (
 )
 from batchdyn_kernels.orientation.arcs import Arcs, index_of, link_from_lower, tail_pin, take_out
 from batchdyn_kernels.primitives.lists import entry_for, list_in, share_out, value_in
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_add, prefetch
 from batchdyn_kernels.runtime.jit import kernel, step
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import GRAIN, Block, parallel, plan
+from batchdyn_kernels.runtime.parallel import GRAIN, Block, parallel, plan, plan_scattered
 
 # The edges of one round do not see each other, so there are few of them for each vertex.
 _VERTICES_PER_EDGE = 2

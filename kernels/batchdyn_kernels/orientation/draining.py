@@ -13,11 +13,10 @@ from batchdyn_kernels.orientation.arcs import Arcs
 from batchdyn_kernels.orientation.levels import Levels, forget, list_reached, mark_dead_ends, search
 from batchdyn_kernels.orientation.reversing import NEIGHBOURS_ONLY, reverse_paths
 from batchdyn_kernels.primitives.pack import pack
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, atomic_min, prefetch
 from batchdyn_kernels.runtime.jit import kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_scattered
 
 # A round of fewer sources would seldom be split among threads.
 FEWEST_IN_A_ROUND = 64

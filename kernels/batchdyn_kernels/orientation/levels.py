@@ -17,16 +17,17 @@ from batchdyn_kernels.graph.adjacency import (
 )
 from batchdyn_kernels.orientation.arcs import NOWHERE, head_at
 from batchdyn_kernels.primitives.pack import nonzero
-from batchdyn_kernels.primitives.scattered import STEPS_PER_MISS, plan_scattered
 from batchdyn_kernels.runtime.intrinsics import atomic_add, atomic_swap, prefetch, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, step, subroutine
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import (
+    STEPS_PER_MISS,
     Block,
     parallel,
     parallel_with_scratch,
     plan,
     plan_for_work,
+    plan_scattered,
 )
 
 UNSEEN, DEAD_END = 0, -1

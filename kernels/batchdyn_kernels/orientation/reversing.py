@@ -20,12 +20,17 @@ from batchdyn_kernels.orientation.levels import (
 )
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum
-from batchdyn_kernels.primitives.scattered import STEPS_PER_MISS
 from batchdyn_kernels.primitives.worklist import append_flagged
 from batchdyn_kernels.runtime.intrinsics import atomic_min, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, step, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, parallel_with_scratch, plan_for_work
+from batchdyn_kernels.runtime.parallel import (
+    STEPS_PER_MISS,
+    Block,
+    parallel,
+    parallel_with_scratch,
+    plan_for_work,
+)
 
 # Rounds go on while one source in so many is done after each. That keeps their work linear.
 _LEAST_PROGRESS = 8

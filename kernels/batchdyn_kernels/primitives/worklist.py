@@ -6,11 +6,10 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Array, BoolArray, Int32Array, Int64Array, int64
 from batchdyn_kernels.primitives.pack import pack
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_scattered
 
 
 class Worklist(NamedTuple):

@@ -30,6 +30,7 @@ from batchdyn_kernels.runtime.shared_words import WORD
 GRAIN = 2048
 # Enough to balance 64 cores, and few enough for a serial pass over the blocks' totals.
 MAX_BLOCKS = 256
+# A miss takes as long as so many cheap steps, even with prefetching.
 STEPS_PER_MISS = 8
 
 Arguments = ParamSpec("Arguments")

@@ -23,7 +23,6 @@ from batchdyn_kernels.matching.mates import NOBODY, Mates, is_free, pair_up
 from batchdyn_kernels.primitives.lists import entry_for, list_in, value_in
 from batchdyn_kernels.primitives.pack import nonzero, pack
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.primitives.worklist import append_flagged, mark_listed
 from batchdyn_kernels.runtime.intrinsics import (
     PREFETCH_DISTANCE,
@@ -38,6 +37,7 @@ from batchdyn_kernels.runtime.parallel import (
     Plan,
     parallel,
     plan_for_work,
+    plan_scattered,
     plan_streaming,
 )
 

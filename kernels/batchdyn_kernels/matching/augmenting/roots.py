@@ -15,11 +15,10 @@ from batchdyn_kernels.graph.adjacency import (
 )
 from batchdyn_kernels.matching.mates import NOBODY, Mates, count_work, first_free, is_free, mate_of
 from batchdyn_kernels.primitives.pack import nonzero, pack
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_scattered, plan_streaming
 
 # Of a mate's neighbours, the newest that are looked at.
 NEAR_NEIGHBOURS = 16

@@ -32,7 +32,6 @@ from batchdyn_kernels.matching.mates import NOBODY, Mates, count_work, is_free
 from batchdyn_kernels.primitives.lists import entry_for, list_in, value_in
 from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.primitives.prefix_sum import prefix_sum, segment_of
-from batchdyn_kernels.primitives.scattered import plan_scattered
 from batchdyn_kernels.runtime.intrinsics import (
     PREFETCH_DISTANCE,
     atomic_min,
@@ -41,7 +40,14 @@ from batchdyn_kernels.runtime.intrinsics import (
 )
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, Plan, parallel, plan_for_work, plan_streaming
+from batchdyn_kernels.runtime.parallel import (
+    Block,
+    Plan,
+    parallel,
+    plan_for_work,
+    plan_scattered,
+    plan_streaming,
+)
 
 _MOST_LEVELS = 256
 # One list gets at most one part in this many of the budget, so that a hub starves no other tree.
