@@ -42,9 +42,9 @@ def test_prefix_sum(rng, size):
     assert_allclose(primitives.prefix_sum(values / 8), np.cumsum(values / 8))
 
 
-@pytest.mark.parametrize("size", [(1 << 19) - 1, 1 << 19, (1 << 19) + 1, 1_400_001])
+@pytest.mark.parametrize("size", [(1 << 21) - 1, 1 << 21, (1 << 21) + 1, 2_400_003])
 @pytest.mark.usefixtures("two_threads")
-def test_prefix_sums_of_several_stripes_round_alike_on_any_threads(rng, size):
+def test_long_prefix_sums_round_alike_on_any_threads(rng, size):
     values = rng.integers(-100, 100, size)
     assert_array_equal(primitives.prefix_sum(values, threads=2), np.cumsum(values))
     one, two = (primitives.prefix_sum(values / 7, threads=threads) for threads in (1, 2))

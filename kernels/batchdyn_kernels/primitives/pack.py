@@ -4,8 +4,9 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
+from batchdyn_kernels.runtime.intrinsics import prefetch, prefetch_to_write
 from batchdyn_kernels.runtime.jit import kernel, subroutine
-from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.memory import ITEMS_PER_LINE, STREAM_AHEAD, empty
 from batchdyn_kernels.runtime.parallel import Block, Plan, parallel, plan_streaming
 
 
@@ -33,6 +34,14 @@ def move_flagged(
 ) -> None:
     # Writing every value and advancing by its flag avoids a branch that cannot be predicted.
     read, written, stop = block.start, offsets[block.number], offsets[block.number + 1]
+    while written + ITEMS_PER_LINE < stop:
+        if values is not None:
+            prefetch(values, read + STREAM_AHEAD)
+        prefetch_to_write(out, written + STREAM_AHEAD // 2)
+        for offset in range(ITEMS_PER_LINE):
+            out[written] = read + offset if values is None else values[read + offset]
+            written += flags[read + offset]
+        read += ITEMS_PER_LINE
     while written < stop:
         out[written] = read if values is None else values[read]
         written += flags[read]

@@ -7,14 +7,13 @@ import numpy as np
 from batchdyn_kernels.arrays import Array, Int64Array, UInt16Array
 from batchdyn_kernels.runtime.intrinsics import prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, subroutine
-from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.memory import ITEMS_PER_LINE, empty
 from batchdyn_kernels.runtime.parallel import GRAIN, Block, Plan, parallel, plan_for_work
 
 # Writing to more places at once than this overflows the cache.
 MAX_BUCKETS = 1024
 # With fewer, neighbouring blocks share too many cache lines, and the table of cursors is too big.
 _ITEMS_PER_CURSOR = 32
-_ITEMS_PER_LINE = 8
 
 
 class Partition(NamedTuple):
@@ -78,7 +77,7 @@ def deal(cursors: Int64Array, bucket: int, value: int, out: Array) -> None:
     place = cursors[bucket]
     out[place], cursors[bucket] = value, place + 1
     # The processor follows only a few streams by itself.
-    prefetch_to_write(out, place + _ITEMS_PER_LINE)
+    prefetch_to_write(out, place + ITEMS_PER_LINE)
 
 
 @parallel

@@ -11,6 +11,9 @@ from batchdyn_kernels.runtime.jit import subroutine
 
 _HAS_HUGE_PAGES = sys.platform == "linux"
 HUGE_PAGE = 1 << 21
+ITEMS_PER_LINE = 8  # of 64 bits
+# Items ahead that a loop over a long array prefetches. The processor's own guesses come too late.
+STREAM_AHEAD = 512
 _MADV_HUGEPAGE = 14
 _madvise = types.ExternalFunction("madvise", types.int32(types.intp, types.intp, types.int32))
 
