@@ -26,7 +26,7 @@ _MOST_SAVINGS = 30_000_000
 # A loss of this much is a thread that had no core. For each such loss that shows, others do not:
 # a thread that loses its core within a block seems to be working. So it counts several times.
 _STALL, _WEIGHT_OF_A_STALL = 500_000, 3
-_REST_PER_LOSS = 12
+_REST_PER_LOSS = 24
 _LONGEST_REST = 1_000_000_000
 
 

@@ -13,9 +13,11 @@ from batchdyn_kernels.graph.linking import PADDING, Pins, Task, link_pins, unlin
 from batchdyn_kernels.graph.neighbour_tables import STAMP, Tables, prefetch_table, word_for
 from batchdyn_kernels.matching.leveled_pairs.scanning import newest_free_neighbour
 from batchdyn_kernels.matching.leveled_pairs.state import State
-from batchdyn_kernels.runtime.intrinsics import prefetch
+from batchdyn_kernels.runtime.governor import allowed_threads
+from batchdyn_kernels.runtime.intrinsics import leading_zeros, prefetch
 from batchdyn_kernels.runtime.jit import inline
 from batchdyn_kernels.runtime.parallel import Block, parallel
+from batchdyn_kernels.runtime.shared_words import nanoseconds
 
 MOST_SHARES = 4
 # The edges that a share picks from at a time. Their pins stay in the first-level cache.
@@ -55,6 +57,14 @@ class Work(NamedTuple):
     updates: int
     edges: int
     shares: int  # a power of two
+
+
+@inline
+def count_shares(threads: int) -> int:
+    """Each costs a pass over the batch, so there are none for threads that rest."""
+    if threads == 1:
+        return 1
+    return 1 << 63 - leading_zeros(allowed_threads(threads, nanoseconds()))
 
 
 @inline
@@ -103,7 +113,8 @@ def _offer(tables: Tables, state: State, task: Task, offers: Int32Array) -> int:
 @parallel
 def update_shares(block: Block, tables: Tables, state: State, shares: Shares, work: Work) -> None:
     """Delete, insert, and find an offer for each freed vertex. No height changes meanwhile."""
-    share, start = block.number, 0
+    share = block.number
+    start = 0 if share < work.shares else work.edges
     counts: Any = shares.counts[share]
     counts.missing = counts.sampled = counts.repeated = counts.scanned = 0
     while start < work.edges:

@@ -24,6 +24,7 @@ from batchdyn_kernels.matching.leveled_pairs.scanning import newest_free_neighbo
 from batchdyn_kernels.matching.leveled_pairs.shares import (
     Shares,
     Work,
+    count_shares,
     pad,
     share_of,
     shares_for,
@@ -306,18 +307,18 @@ def apply(
     pad(lost, freed)
     lost, unmatched = lost[:freed], freed // 2
     threads = tally.threads if updates >= tally.shared_updates else 1
-    work = Work(arrays.ends, len(gone), updates, updates + unmatched, threads)
+    work = Work(arrays.ends, len(gone), updates, updates + unmatched, count_shares(threads))
     update_shares(Plan(threads, threads, threads), tables, state, arrays.shares, work)
     for i in range(fallen):
         release_sample_at(tables, int64(arrays.fallen[i]))
     tally.untold = fallen * tally.is_indexed
-    again, made = _match_again(arrays, lost, threads), arrays.keys
+    again, made = _match_again(arrays, lost, work.shares), arrays.keys
     free = _list_free(state, new_ends, made[again:])
     won = _match_greedily(state, made[again : again + free], tally.seed + tally.batches)
     made = made[: again + won]
 
     missing = sampled = repeated = 0
-    for share in range(threads):
+    for share in range(work.shares):
         counts = arrays.shares.counts[share]
         missing += counts.missing
         sampled += counts.sampled
