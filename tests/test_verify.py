@@ -97,7 +97,8 @@ def places(store, *arcs):
 
 def a_cross_edge(store, heights):
     """From a free vertex, and back."""
-    vertex, neighbour = (each[0] for each in store.arcs(np.flatnonzero(heights == UNMATCHED))[:2])
+    vertices, neighbours, marks, _ = store.arcs(np.flatnonzero(heights == UNMATCHED))
+    vertex, neighbour = vertices[marks == 0][0], neighbours[marks == 0][0]
     return places(store, (vertex, neighbour), (neighbour, vertex))
 
 
