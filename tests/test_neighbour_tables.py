@@ -212,3 +212,14 @@ def test_threads_share_the_table_of_a_hub(hubs, threads):
 @numba.njit
 def find_hubs_in(tables, ends):
     return find_hubs(tables, ends, False)
+
+
+def test_there_is_room_for_every_share_to_shrink_a_table(monkeypatch):
+    monkeypatch.setattr(neighbour_store, "generous", lambda needed: needed)
+    vertices = 64 * np.arange(256)
+    edges = np.array([(u, np.roll(vertices, -k)[u // 64]) for u in vertices for k in range(1, 24)])
+    store = NeighbourStore(Team(1))
+    for ends in edges.reshape(-1, 16):
+        store.insert(ends)
+    assert len(store.delete(np.tile(edges[5:].ravel(), 30))[0]) == len(edges) - 5
+    store.check_tables()

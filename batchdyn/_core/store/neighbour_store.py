@@ -37,7 +37,13 @@ from batchdyn_kernels.graph.neighbour_tables import (
     Tables,
     buckets_needed,
 )
-from batchdyn_kernels.graph.neighbour_updates import UNKNOWN_VERTEX, change_all, rows_for, taken_out
+from batchdyn_kernels.graph.neighbour_updates import (
+    UNKNOWN_VERTEX,
+    change_all,
+    pins_for_supplies,
+    rows_for,
+    taken_out,
+)
 from batchdyn_kernels.graph.pairs import LOW_BITS, NO_EDGE
 from batchdyn_kernels.primitives.elementwise import concatenated
 from batchdyn_kernels.primitives.hash_table import ABSENT, MAX_SLOTS
@@ -139,7 +145,7 @@ class NeighbourStore(PairKeys):
     def delete(self, ends: Int64Array) -> tuple[Int64Array, Int8Array]:
         """An edge's tag is the mark at its lower end."""
         numbers = self.vertices.find_unchecked(ends)
-        self.reserve(0)
+        self.reserve(pins_for_supplies(len(ends)))
         rows = self._last_deletion = rows_for(len(ends) // 2)
         keys, marks, deleted = change_all(self.tables, numbers, False, rows, self.team.size)
         if deleted == len(keys):

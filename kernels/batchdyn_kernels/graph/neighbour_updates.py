@@ -26,14 +26,29 @@ from batchdyn_kernels.graph.linking import (
     unlink_pins,
     write_pin,
 )
-from batchdyn_kernels.graph.neighbour_tables import DEALT, EDGES, MARK_BITS, STAMP, VERTICES, Tables
+from batchdyn_kernels.graph.neighbour_tables import (
+    DEALT,
+    EDGES,
+    MARK_BITS,
+    STAMP,
+    SUPPLY,
+    VERTICES,
+    Tables,
+)
 from batchdyn_kernels.graph.pairs import ends_of_pair
 from batchdyn_kernels.primitives.lists import bucket_of_list
 from batchdyn_kernels.primitives.partition import counts_to_cursors, plan_partition
 from batchdyn_kernels.runtime.intrinsics import prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, Plan, parallel, plan_for_work
+from batchdyn_kernels.runtime.parallel import (
+    GRAIN,
+    MAX_BLOCKS,
+    Block,
+    Plan,
+    parallel,
+    plan_for_work,
+)
 
 # A pin costs about so many cheap steps. With more, shares would be too short to prefetch in.
 _STEPS_PER_PIN = 2
@@ -46,6 +61,11 @@ class Changed(NamedTuple):
     keys: Int64Array
     notes: Int8Array  # by edge: `IGNORED`, or a deleted edge's mark at its lower end
     edges: int  # not ignored
+
+
+def pins_for_supplies(pins: int) -> int:
+    """A deletion starts no table, but each share may take a supply: as much as so many new pins."""
+    return min(pins * _STEPS_PER_PIN // GRAIN, MAX_BLOCKS) * SUPPLY // 2
 
 
 def rows_for(edges: int) -> Int32Array:

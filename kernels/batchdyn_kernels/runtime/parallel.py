@@ -9,7 +9,7 @@
 
 A body is compiled once, as a serial function, and reaches the `prange` as a function pointer. So
 a small loop runs the same code without waking a thread, and Numba's slow parallel compiler runs
-once in all. The blocks depend on a loop's size alone, never on the number of threads.
+once in all. The blocks depend on a loop's size alone, or else no result may depend on them.
 """
 
 from collections.abc import Callable

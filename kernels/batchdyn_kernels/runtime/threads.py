@@ -21,8 +21,8 @@ class Team:
         self.size = min(size, MAX_THREADS)
 
     def __setstate__(self, state: tuple[None, dict[str, int]]) -> None:
-        """A pickle may come from a larger machine, or from a release with more fields."""
-        self.size = min(state[1]["size"], MAX_THREADS)
+        """A pickle may come from a larger machine, or from a release that called it `wanted`."""
+        self.size = min(state[1].get("wanted", state[1]["size"]), MAX_THREADS)
 
 
 def _quotas(membership: Path, root: Path) -> Iterator[float]:

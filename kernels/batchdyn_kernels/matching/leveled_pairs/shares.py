@@ -64,7 +64,7 @@ def count_shares(threads: int) -> int:
     """Each costs a pass over the batch, so there are none for threads that rest."""
     if threads == 1:
         return 1
-    return 1 << 63 - leading_zeros(allowed_threads(threads, nanoseconds()))
+    return 1 << 63 - leading_zeros(max(allowed_threads(threads, nanoseconds()), 1))
 
 
 @inline
