@@ -51,8 +51,9 @@ def doubling(panel: Any, ticks: Iterable[int]) -> None:
 
 def lines(panel: Any, records: list[Record], by: str, x: str, y: str) -> None:
     """A line for each value of the field `by`."""
-    for label, group in grouped(records, by).items():
-        panel.plot(column(group, x), column(group, y), marker="o", markersize=4, label=plain(label))
+    for number, (label, group) in enumerate(grouped(records, by).items()):
+        style = "o-" if number < 10 else "s:"  # the colours repeat after ten
+        panel.plot(column(group, x), column(group, y), style, markersize=4, label=plain(label))
 
 
 def from_zero(panel: Any) -> None:
