@@ -109,6 +109,11 @@ class Extensible:
         copy_into(array, self.array[:used], threads)
         self.array, self._pages = array, pages
 
+    def trim(self, size: int) -> None:
+        """Give back the address space beyond `size` items, if that needs no copy."""
+        length = max(size * self.array.itemsize, 1)
+        self._has_moved_pages(min(length + -length % HUGE_PAGE, self.array.nbytes))
+
     def _has_moved_pages(self, length: int) -> bool:
         if self._pages is None:
             return False

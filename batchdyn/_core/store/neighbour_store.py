@@ -210,8 +210,11 @@ class NeighbourStore(PairKeys):
     def _by_age(self, before: Mark | None = None) -> tuple[Int64Array, Int8Array]:
         """The edges with their tags, oldest first: all, or those that there were at a mark."""
         parts = [(NO_INTEGERS, np.empty(0, np.int8), np.empty(0, np.int32))]
-        for chunk in chunks(min(self.vertices.count, self.vertex_room)):
-            lows, highs, marks, stamps = self.arcs(np.arange(chunk.start, chunk.stop))
+        # Memory may just have run out, so spend none on vertices that have no such edge.
+        count = min(before.vertices if before else self.vertices.count, self.vertex_room)
+        for chunk in chunks(count):
+            vertices = chunk.start + np.flatnonzero(self.tables.records["degree"][chunk])
+            lows, highs, marks, stamps = self.arcs(vertices)
             kept = np.flatnonzero(lows < highs)
             parts.append((highs[kept] << 32 | lows[kept], marks[kept], stamps[kept]))
         if before and self._last_deletion is not None:
@@ -246,6 +249,12 @@ class NeighbourStore(PairKeys):
         return Mark(self, self.slots_given, self.pins, self.vertices.count)
 
     def as_it_was(self, mark: Mark) -> Renumbering:
+        # The failed batch may have taken all the address space, mostly as room that it never used.
+        try:
+            self.tables = None
+            self._words.trim(self._count[USED] * BUCKET_WORDS)
+        finally:
+            self.tables = Tables(self._records.array, self._words.array, self._counters)
         live = self._by_age(mark)[0]
         return Renumbering(self, self._copied(live), live, mark.slots, mark.vertices, False)
 
