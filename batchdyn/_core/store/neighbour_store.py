@@ -25,7 +25,6 @@ from batchdyn_kernels.graph.neighbour_tables import (
     COUNTERS_PER_WORKER,
     DEALT,
     EDGES,
-    MARK_BITS,
     MARK_MASK,
     NOBODY,
     NOWHERE,
@@ -36,6 +35,7 @@ from batchdyn_kernels.graph.neighbour_tables import (
     VERTICES,
     Tables,
     buckets_needed,
+    neighbours_in,
 )
 from batchdyn_kernels.graph.neighbour_updates import (
     UNKNOWN_VERTEX,
@@ -155,16 +155,12 @@ class NeighbourStore(PairKeys):
 
     def insert(self, ends: Int64Array, pins: int = 0) -> Int64Array:
         """While the codes are the numbers, it looks for new vertices only once it meets one."""
-        is_numbered, start, pieces = False, 0, []
-        while start < len(ends):
-            if self._vertices.is_direct or is_numbered:
-                piece = ends[start : start + 2 * self._room_for_edges((len(ends) - start) // 2)]
-                if (inserted := self._link(piece)) is not None:
-                    pieces.append(inserted)
-                    start += len(piece)
-                    continue
-            ends, start, is_numbered = self.add_vertices(ends[start:], pins), 0, True
-        return pieces[0] if len(pieces) == 1 else concatenated(pieces, self.team.size)
+        inserted: list[Int64Array] = []
+        if self._vertices.is_direct:
+            ends = self._link(ends, inserted)
+        if len(ends):
+            self._link(self.add_vertices(ends, pins), inserted)
+        return inserted[0] if len(inserted) == 1 else concatenated(inserted, self.team.size)
 
     def _room_for_edges(self, wanted: int) -> int:
         """Make room for so many, or for fewer if the address space is short. Return which."""
@@ -174,23 +170,29 @@ class NeighbourStore(PairKeys):
             self.reserve(2 * (count := min(wanted, _FEWEST_AT_ONCE)))
         return count
 
-    def _link(self, numbers: Int64Array) -> Int64Array | None:
-        """Return the new edges. If a vertex is unknown, change nothing and return `None`."""
-        count, used, threads = len(numbers) // 2, self._count[USED], self.team.size
-        self._map_ahead(count)
-        keys, notes, inserted = change_all(self.tables, numbers, True, rows_for(count), threads)
-        if inserted == UNKNOWN_VERTEX:
-            return None
-        self._buckets_per_edge = (self._count[USED] - used) / count
-        return keys if inserted == count else pack(keys, notes != IGNORED, threads)
+    def _link(self, numbers: Int64Array, inserted: list[Int64Array]) -> Int64Array:
+        """Link piece after piece, and add each one's new edges to the list.
+
+        It stops before a piece with an unknown vertex. Return the ends that are left.
+        """
+        threads = self.team.size
+        while len(numbers):
+            count, used = self._room_for_edges(len(numbers) // 2), self._count[USED]
+            self._map_ahead(count)
+            piece = numbers[: 2 * count]
+            keys, notes, new = change_all(self.tables, piece, True, rows_for(count), threads)
+            if new == UNKNOWN_VERTEX:
+                break
+            inserted.append(keys if new == count else pack(keys, notes != IGNORED, threads))
+            self._buckets_per_edge = (self._count[USED] - used) / count
+            numbers = numbers[2 * count :]
+        return numbers
 
     def _link_keys(self, keys: Int64Array) -> None:
         """Of known vertices."""
         self.reserve(0)
-        while len(keys):
-            count = self._room_for_edges(len(keys))
-            self._link(keys[:count].view(np.int32).astype(np.int64))
-            keys = keys[count:]
+        for chunk in chunks(len(keys)):
+            self._link(keys[chunk].view(np.int32).astype(np.int64), [])
 
     def _map_ahead(self, edges: int) -> None:
         """Else all threads wait for each in turn that meets a new huge page."""
@@ -204,7 +206,7 @@ class NeighbourStore(PairKeys):
     def arcs(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array, Array, Int32Array]:
         """For each neighbour of each of these: the vertex, the neighbour, the mark, the stamp."""
         cells, stamps = neighbour_batches.read_tables(self.tables, vertices, self.team.size)
-        neighbours = ((cells & LOW_BITS) >> MARK_BITS) - 1
+        neighbours = neighbours_in(cells)
         return vertices[cells >> 32], neighbours, (cells & MARK_MASK).astype(np.int8), stamps
 
     def _by_age(self, before: Mark | None = None) -> tuple[Int64Array, Int8Array]:

@@ -78,6 +78,11 @@ def neighbour_in(word: int) -> int:
     return (int64(word) >> MARK_BITS) - 1
 
 
+def neighbours_in(words: Array) -> Array:
+    """`neighbour_in` for the lower 32 bits of each, outside a kernel."""
+    return (words.astype(np.uint32) >> MARK_BITS).astype(np.int64) - 1
+
+
 def buckets_needed(used: int, pins: int) -> int:
     """The room for a batch. Every table may grow, and each new pin may start one."""
     return 3 * used + 2 * pins + 4 * SUPPLY

@@ -29,11 +29,11 @@ from batchdyn_kernels.graph.linking import (
 from batchdyn_kernels.graph.neighbour_tables import (
     DEALT,
     EDGES,
-    MARK_BITS,
     STAMP,
     SUPPLY,
     VERTICES,
     Tables,
+    neighbours_in,
 )
 from batchdyn_kernels.graph.pairs import ends_of_pair
 from batchdyn_kernels.primitives.lists import bucket_of_list
@@ -76,7 +76,7 @@ def rows_for(edges: int) -> Int32Array:
 def taken_out(rows: Int32Array) -> tuple[Int64Array, Int32Array]:
     """From the rows that a deletion has dealt: the keys and stamps of the edges that it deleted."""
     lows, words, places = rows[rows[:, Pins._fields.index("places")] < 0].T
-    highs = (words.view(np.uint32).astype(np.int64) >> MARK_BITS) - 1
+    highs = neighbours_in(words)
     kept = np.flatnonzero(lows < highs)
     return highs[kept] << 32 | lows[kept], -places[kept]
 

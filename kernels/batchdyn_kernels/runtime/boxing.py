@@ -77,7 +77,7 @@ class _Model(models.StructModel):
 def fresh_rows(typing: Any, rows: Any) -> Any:
     """For a kernel to return, even one that may not allocate. Python gets a copy of these rows.
 
-    That takes a third of the time of a slice and a `copy()` in Python.
+    That takes less time than a slice and a `copy()` in Python.
     """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -7,7 +7,7 @@ from batchdyn.matching._leveled.graphs import level_index
 from batchdyn.matching._leveled.graphs.level_index import LevelIndex
 from batchdyn_kernels.arrays import BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.graph.neighbour_batches import read_tables
-from batchdyn_kernels.graph.neighbour_tables import MARK_BITS
+from batchdyn_kernels.graph.neighbour_tables import neighbours_in
 from batchdyn_kernels.graph.pairs import LOW_BITS
 from batchdyn_kernels.matching.leveled.state import Matches
 from batchdyn_kernels.matching.leveled_pairs.ownership import (
@@ -61,7 +61,7 @@ class EdgeReader:
 
     def _file(self, vertices: Int64Array, cells: Int64Array, kinds: Int8Array) -> None:
         """An edge in another match's sample is left out, until that match tells of it."""
-        pins, neighbours = cells >> 32, ((cells & LOW_BITS) >> MARK_BITS) - 1
+        pins, neighbours = cells >> 32, neighbours_in(cells)
         own, is_filed = vertices[pins], self.index.are_listed(vertices)[pins]
         is_filed &= kinds != SAMPLED_THERE
         levels = np.maximum(kinds[is_filed], 0).astype(np.int64)

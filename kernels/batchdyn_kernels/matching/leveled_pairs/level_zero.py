@@ -120,21 +120,34 @@ def _offer(block: Block, tables: Tables, state: State, arcs: Int64Array, offers:
     return scanned
 
 
+@inline
+def take_offer(tables: Tables, state: State, vertex: int, offer: int) -> tuple[int, int]:
+    """Match a free vertex to its offer if that is still free, or else to its newest free neighbour.
+
+    Return the match or `NO_EDGE`, and the edges that were scanned.
+    """
+    neighbour, scanned = offer, 0
+    if state.heights[offer] != UNMATCHED:
+        neighbour = newest_free_neighbour(tables, state, vertex)
+        scanned = tables.records[vertex].degree
+    if neighbour == NO_MATE:
+        return NO_EDGE, scanned
+    make_match(state, vertex, neighbour, LOWEST)
+    return pair_key(vertex, neighbour), scanned
+
+
 @step
 def _match_one_by_one(
     tables: Tables, state: State, arcs: Int64Array, made: Int64Array, work: Int64Array
 ) -> int:
-    """Each takes its offer if that is still free, or else its newest free neighbour."""
     count = 0
     for arc in arcs:
-        vertex, neighbour = ends_of_pair(arc)
+        vertex, offer = ends_of_pair(arc)
         if state.heights[vertex] == UNMATCHED:
-            if state.heights[neighbour] != UNMATCHED:
-                work[0] += tables.records[vertex].degree
-                neighbour = newest_free_neighbour(tables, state, vertex)
-            if neighbour != NO_MATE:
-                make_match(state, vertex, neighbour, LOWEST)
-                made[count] = pair_key(vertex, neighbour)
+            match, scanned = take_offer(tables, state, vertex, offer)
+            work[0] += scanned
+            if match != NO_EDGE:
+                made[count] = match
                 count += 1
     return count
 

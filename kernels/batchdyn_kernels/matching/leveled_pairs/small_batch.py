@@ -18,9 +18,9 @@ from batchdyn_kernels.graph.neighbour_tables import (
     Tables,
     room_needed,
 )
-from batchdyn_kernels.graph.pairs import decode_pair, ends_of_pair, pair_key
+from batchdyn_kernels.graph.pairs import NO_EDGE, decode_pair, ends_of_pair, pair_key
+from batchdyn_kernels.matching.leveled_pairs.level_zero import take_offer
 from batchdyn_kernels.matching.leveled_pairs.ownership import release_sample_at
-from batchdyn_kernels.matching.leveled_pairs.scanning import newest_free_neighbour
 from batchdyn_kernels.matching.leveled_pairs.shares import (
     Shares,
     Work,
@@ -195,18 +195,14 @@ def _free_ends(state: State, ends: UInt32Array, upper: UInt32Array) -> tuple[int
 @inline
 def _match_again(arrays: Arrays, freed: UInt32Array, shares: int) -> int:
     """Each takes its newest free neighbour, which is its offer unless that is taken by now."""
-    state, heights, count = arrays.state, arrays.state.heights, 0
+    state, count = arrays.state, 0
     for i in range(len(freed)):
         vertex = int64(freed[i])
-        neighbour = int64(arrays.shares.offers[share_of(vertex, shares), i])
-        if (heights[vertex] == UNMATCHED) & (neighbour != NO_MATE):
-            if heights[neighbour] != UNMATCHED:
-                arrays.tally[0].work += arrays.tables.records[vertex].degree
-                neighbour = newest_free_neighbour(arrays.tables, state, vertex)
-            if neighbour != NO_MATE:
-                make_match(state, vertex, neighbour, LOWEST)
-                arrays.keys[count] = pair_key(vertex, neighbour)
-                count += 1
+        offer = int64(arrays.shares.offers[share_of(vertex, shares), i])
+        if (state.heights[vertex] == UNMATCHED) & (offer != NO_MATE):
+            arrays.keys[count], scanned = take_offer(arrays.tables, state, vertex, offer)
+            arrays.tally[0].work += scanned
+            count += arrays.keys[count] != NO_EDGE
     return count
 
 
