@@ -14,6 +14,9 @@ from batchdyn_kernels.matching import greedy
 from batchdyn_kernels.orientation import draining
 from batchdyn_kernels.runtime.threads import MAX_THREADS
 
+# The search for doctests would import the scripts that lie among the tests, and so run them.
+collect_ignore = [x.name for x in Path(__file__).parent.glob("*.py") if x.name[:5] != "test_"]
+
 
 @pytest.fixture
 def data():

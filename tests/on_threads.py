@@ -12,6 +12,7 @@ from batchdyn_kernels.runtime import governor, pool
 from batchdyn_kernels.runtime.intrinsics import atomic_add
 from batchdyn_kernels.runtime.parallel import Plan, parallel
 from batchdyn_kernels.runtime.shared_words import LINE
+from batchdyn_kernels.runtime.threads import MAX_THREADS
 from solvers import KINDS, make
 
 COUNTS = 1, 2, 7, 16
@@ -76,8 +77,16 @@ def digest(kind, threads):
     return workers if kind in (*PARALLEL, "functions") else threads, result
 
 
-pool.link_pool()
-kinds = [*(kind for kind in KINDS if kind != "cover-costs"), "functions"]
-with governor.ungoverned():
-    results = {kind: dict(digest(kind, threads) for threads in COUNTS) for kind in kinds}
-    print(json.dumps(results | {"met": {threads: count_meeting(threads) for threads in COUNTS}}))
+def main():
+    # `count_meeting` goes round the team's limit, and the pool has lines for no more threads.
+    assert max(COUNTS) <= MAX_THREADS, f"set NUMBA_NUM_THREADS={max(COUNTS)}"
+    pool.link_pool()
+    kinds = [*(kind for kind in KINDS if kind != "cover-costs"), "functions"]
+    with governor.ungoverned():
+        results = {kind: dict(digest(kind, threads) for threads in COUNTS) for kind in kinds}
+        met = {threads: count_meeting(threads) for threads in COUNTS}
+    print(json.dumps(results | {"met": met}))
+
+
+if __name__ == "__main__":
+    main()
