@@ -68,15 +68,15 @@ def _normalised(label: Any) -> Hashable:
     return label.item() if isinstance(label, np.str_ | np.bytes_) else label
 
 
-def _is_low_integer(name: Hashable) -> bool:
-    return type(name) is int and UNKNOWN <= name < 0
+def _is_int64(name: Hashable) -> bool:
+    return type(name) is int and UNKNOWN <= name < _INT64_STOP
 
 
 class _Codes(dict[Hashable, int]):
     """The code of each name. Looking up any other label gives its code too."""
 
-    def __init__(self, names: NamesByCode) -> None:
-        self.names = names
+    def __init__(self, names: NamesByCode, least: int, stop: int) -> None:
+        self.names, self.least, self.stop = names, least, stop
         self.listed = UNKNOWN  # the names with later codes are not among the keys yet
         self.adding = False
         self.first_object = _NEVER  # the code of the first name that is no int64
@@ -90,14 +90,14 @@ class _Codes(dict[Hashable, int]):
     def __missing__(self, label: Any) -> int:
         if type(label) is not str:
             label = _normalised(label)
-            if type(label) is int and RESERVED_STOP <= label < _INT64_STOP:
+            if type(label) is int and self.least <= label < self.stop:
                 return label
             if label in self:  # it was in another form
                 return self[label]
         if not self.adding:
             return UNKNOWN
         self[label] = self.listed = code = self.names.append(label)
-        if self.first_object == _NEVER and not _is_low_integer(label):
+        if self.first_object == _NEVER and not _is_int64(label):
             self.first_object = code
         return code
 
@@ -144,12 +144,22 @@ class Labels:
     only when it is asked.
     """
 
+    _LEAST, _STOP = RESERVED_STOP, _INT64_STOP  # of the integers that are no names
+
     def __init__(self, team: Team | None = None) -> None:
         self._team = team or Team(1)
-        self._codes, self._by_text = _Codes(NamesByCode(UNKNOWN)), TextIndex()
+        self._codes, self._by_text = self._codes_of(NamesByCode(UNKNOWN)), TextIndex()
+
+    def _codes_of(self, names: NamesByCode) -> _Codes:
+        return _Codes(names, self._LEAST, self._STOP)
 
     @property
     def has_names(self) -> bool:
+        return self._codes.names.last != UNKNOWN
+
+    @property
+    def needs_decoding(self) -> bool:
+        """Whether some code may not be its own label."""
         return self._codes.names.last != UNKNOWN
 
     def encode(self, labels: Uncoded, where: Where, add: bool) -> Int64Array:
@@ -161,7 +171,7 @@ class Labels:
                 return labels
             labels = labels.tolist()
         if isinstance(labels, Texts):
-            return (self._add_texts if add else self._find_texts)(labels, where)
+            return self._encode_texts(labels, where, add)
         if len(labels) < FEWEST_TEXTS:
             return self._encode_objects(labels, where, add)
         codes = np.empty(len(labels), np.int64)
@@ -170,10 +180,17 @@ class Labels:
             # While a dict stays in the cache, it is faster than getting at a list's bytes.
             is_crowded = max(len(self._codes), self._by_text.count) > CACHED_NAMES
             if is_crowded and (texts := Texts.of_strings(piece)):
-                codes[start : start + _PIECE] = self.encode(texts, where_in_piece, add)
+                codes[start : start + _PIECE] = self._encode_texts(texts, where_in_piece, add)
             else:
                 codes[start : start + _PIECE] = self._encode_objects(piece, where_in_piece, add)
         return codes
+
+    def encode_ends(self, labels: Uncoded, where: Where, add: bool) -> Int64Array:
+        """`encode` for a graph's edges, by their ends two by two."""
+        return self.encode(labels, where, add)
+
+    def _encode_texts(self, texts: Texts, where: Where, add: bool) -> Int64Array:
+        return (self._add_texts if add else self._find_texts)(texts, where)
 
     def _encode_objects(self, labels: list[Any], where: Where, add: bool) -> Int64Array:
         self._codes.catch_up()
@@ -209,15 +226,15 @@ class Labels:
 
     def known_codes(self, labels: list[Any]) -> Int64Array | None:
         """Quickly, if all are plain integers or strings that have a code."""
-        codes, known = [], self._codes
+        codes, known, least, stop = [], self._codes, self._LEAST, self._STOP
         for label in labels:
-            if type(label) in _INTEGERS and RESERVED_STOP <= label < _INT64_STOP:
+            if type(label) in _INTEGERS and least <= label < stop:
                 codes.append(label)
             elif type(label) is str and label in known:
                 codes.append(known[label])
             elif type(label) is str and known.listed < known.names.last:
                 known.catch_up()
-                return self.known_codes(labels)
+                return Labels.known_codes(self, labels)
             else:
                 return None
         return np.array(codes, np.int64)
@@ -241,6 +258,14 @@ class Labels:
         labels = self._codes.names.take(codes)
         return labels.astype(np.int64) if self._codes.first_object == _NEVER else labels
 
+    def decode_edges(self, ends: Int64Array) -> Array:
+        """`decode` for a graph's edges, from their ends two by two to the shape `(k, 2)`."""
+        return self.decode(ends).reshape(-1, 2)
+
+    def with_sides(self, rows: Array, codes: Int64Array) -> Array:
+        """If there are two sides, add a last column with the side of each of these vertices."""
+        return rows
+
     @contextmanager
     def tentatively(self) -> Iterator[None]:
         """If the block raises, forget the names that were added in it."""
@@ -261,7 +286,7 @@ class Labels:
         if len(kept) == len(known):
             return
         names = old.names.take(kept)
-        new = _Codes(NamesByCode(old.names.last, kept, names))
+        new = self._codes_of(NamesByCode(old.names.last, kept, names))
         new.listed, new.first_object = old.listed, old.first_object
         listed = kept.searchsorted(old.listed, "right")
         new.update(zip(names[:listed].tolist(), kept[:listed].tolist(), strict=True))
@@ -272,7 +297,8 @@ class Labels:
         self, codes: Int64Array, names: list[Any], last: int, are_objects: bool
     ) -> None:
         order = codes.argsort()
-        new = _Codes(NamesByCode(last, codes[order], np.fromiter(names, object, len(names))[order]))
+        objects = np.fromiter(names, object, len(names))
+        new = self._codes_of(NamesByCode(last, codes[order], objects[order]))
         new.catch_up()
         new.first_object = last if are_objects else _NEVER
         self._codes, self._by_text = new, TextIndex()
@@ -296,7 +322,7 @@ class Labels:
         except TypeError:
             saved.check(False, "names", "are not hashable")
         saved.check(len(self._codes) == len(names), "names", "repeat")
-        saved.check(are_objects or all(map(_is_low_integer, names)), "names", "are no integers")
+        saved.check(are_objects or all(map(_is_int64, names)), "names", "are no integers")
         saved.check(
             np.isin(in_use[in_use < RESERVED_STOP], codes).all(), "codes", "lack one in use"
         )

@@ -1,6 +1,7 @@
 """The dynamic matching of a graph."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 from batchdyn._core import Changes
@@ -35,6 +36,9 @@ class DynamicMatching(DynamicGraph[Changes]):
         seed: One seed gives one result, whatever the threads. `None` draws a fresh one.
         threads: The most threads to use. `None` is all cores that the process may use.
         strict: Raise on a loop, on inserting what is present and on deleting what is absent.
+        bipartite: An edge's first vertex is on the left side and its second on the right, so one
+            label can name two vertices. A sparse matrix of any shape is then rows against columns,
+            and a NetworkX graph needs the nodes' attribute `bipartite`, unless it is directed.
         parameters: The algorithm's own.
     """
 
@@ -45,9 +49,11 @@ class DynamicMatching(DynamicGraph[Changes]):
         threads: int | None = None,
         *,
         strict: bool = False,
+        bipartite: bool = False,
         **parameters: Any,
     ) -> None:
-        super().__init__(FOR_GRAPHS, PairInput, algorithm, seed, threads, strict, parameters)
+        make_input = partial(PairInput, bipartite=bipartite)
+        super().__init__(FOR_GRAPHS, make_input, algorithm, seed, threads, strict, parameters)
 
     @property
     @figure
@@ -72,30 +78,30 @@ class DynamicMatching(DynamicGraph[Changes]):
 
     @query
     def matching(self) -> Array:
-        """The matched edges, in an array of shape `(size, 2)`."""
+        """The matched edges, in an array of shape `(size, 2)`. A left vertex comes first."""
         return self._edges_in(self._algorithm.matched_slots())
 
     @query
-    def _mates(self, vertices: Flat) -> tuple[Array, BoolArray]:
+    def _mates(self, vertices: Flat, side: str) -> tuple[Array, BoolArray]:
         """The partners of the vertices that have one, and which those are."""
-        numbers = self._numbers(vertices)
+        numbers = self._numbers(vertices, side)
         slots, is_matched = self._algorithm.matches_at(numbers)
         ones, others = self._store.pairs(slots).T
         return self._labelled(ones ^ others ^ numbers[is_matched]), is_matched
 
-    def mate(self, vertex: Hashable) -> Any:
+    def mate(self, vertex: Hashable, side: str = "left") -> Any:
         """The vertex's partner, or `None` if it is free or unknown."""
-        return self._solver.glance(self._mate, vertex)
+        return self._solver.glance(self._mate, vertex, side)
 
-    def _mate(self, vertex: Any) -> Any:
-        number = self._number(vertex)
+    def _mate(self, vertex: Any, side: str) -> Any:
+        number = self._number(vertex, side)
         if number != ABSENT:
             number = self._solver.algorithm.mate_of(number)
         return None if number == ABSENT else self._label(number)
 
-    def mates(self, vertices: Any) -> Array:
+    def mates(self, vertices: Any, side: str = "left") -> Array:
         """Each vertex's partner, in a masked array: any integer can be a vertex.
 
         Its `tolist()` has `None` for a free vertex, and `filled(x)` has x.
         """
-        return masked_where_missing(*self._mates(read_labels(vertices, "vertices")))
+        return masked_where_missing(*self._mates(read_labels(vertices, "vertices"), side))

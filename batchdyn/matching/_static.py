@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core import InputError, Labels, Seeds, team_of
+from batchdyn._core import InputError, Labels, Seeds, labels_for, team_of
 from batchdyn._core.input import Flat, FlatRows, read_either_kind, read_integers
 from batchdyn._core.store import VertexIndex
 from batchdyn_kernels.arrays import Array, BoolArray, Int32Array, Int64Array
@@ -26,6 +26,7 @@ def maximal_matching(
     order: Any = None,
     return_samples: bool = False,
     hypergraph: bool | None = None,
+    bipartite: bool = False,
     threads: int | None = None,
 ) -> Any:
     """A maximal (not maximum) matching: take the edges in random order, and keep each that fits.
@@ -46,19 +47,21 @@ def maximal_matching(
             rows that name a match are its *sample*. A loop in a graph gets -1.
         hypergraph: How to read `edges`. By default pairs and square sparse matrices are a graph,
             and all else is a hypergraph.
+        bipartite: The edges are a graph's on two sides, as for `DynamicMatching`.
         threads: The most threads to use. `None` is all cores that the process may use.
 
     Returns:
         For a graph the matched edges, of shape `(size, 2)`. For a hypergraph their row numbers.
     """
     team, drawn = team_of(threads), Seeds(seed).draw()
-    given = read_either_kind(edges, hypergraph)
+    labels = labels_for(bipartite)
+    given = read_either_kind(edges, hypergraph, bipartite)
     if isinstance(given, FlatRows):
         rows = _checked(order, len(given.offsets) - 1)
         result = _match_rows(given, rows, drawn, return_samples, team)
     else:
         rows = _checked(order, len(given.labels) // 2)
-        result = _match_pairs(given, rows, drawn, return_samples, team)
+        result = _match_pairs(given, labels, rows, drawn, return_samples, team)
     return result if return_samples else result[0]
 
 
@@ -104,10 +107,10 @@ def _match_rows(
 
 
 def _match_pairs(
-    given: Flat, order: Int64Array | None, seed: int, samples: bool, team: Team
+    given: Flat, labels: Labels, order: Int64Array | None, seed: int, samples: bool, team: Team
 ) -> tuple[Array, Array | None]:
-    threads, index, labels = team.size, VertexIndex(team), Labels()
-    codes = labels.encode(*given, add=True)
+    threads, index = team.size, VertexIndex(team)
+    codes = labels.encode_ends(*given, add=True)
     keys, valid = encode_pairs(index.add(codes, len(codes)), index.count, threads)
     count = len(keys)
     if order is None and samples:
@@ -124,4 +127,4 @@ def _match_pairs(
         owners = np.full(count, -1, np.int64)
         owners[order] = order[sample_owners(graph, claims, positions, threads)]
     ends = decode_pairs(pack(keys, won, threads), index.codes, threads)
-    return labels.decode(ends).reshape(-1, 2), owners
+    return labels.decode_edges(ends), owners

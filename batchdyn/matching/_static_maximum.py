@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core import Labels, team_of
+from batchdyn._core import labels_for, team_of
 from batchdyn._core.input import read_pairs
 from batchdyn._core.store import GrowingAdjacency, VertexIndex
 from batchdyn.matching._forest import make_maximum, unrecorded_mates
@@ -16,7 +16,7 @@ from batchdyn_kernels.matching.mates import NOBODY
 from batchdyn_kernels.matching.maximality import match_in_order
 
 
-def maximum_matching(edges: Any, *, threads: int | None = None) -> Array:
+def maximum_matching(edges: Any, *, bipartite: bool = False, threads: int | None = None) -> Array:
     """A matching of a graph with the most edges that any has, in an array of shape `(size, 2)`.
 
     It is Edmonds's blossom algorithm from a greedy start. The worst case is O(nm), but real graphs
@@ -27,12 +27,14 @@ def maximum_matching(edges: Any, *, threads: int | None = None) -> Array:
 
     Args:
         edges: Anything that `DynamicMatching` takes as edges.
+        bipartite: The edges are on two sides, as for `DynamicMatching`.
         threads: The most threads for building the graph. The search takes one.
     """
-    given, labels, team = read_pairs(edges, "edges"), Labels(), team_of(threads)
+    labels, team = labels_for(bipartite), team_of(threads)
+    given = read_pairs(edges, "edges", bipartite)
     check_count(len(given.labels) // 2)
     size = team.size
-    codes, index = labels.encode(*given, add=True), VertexIndex(team)
+    codes, index = labels.encode_ends(*given, add=True), VertexIndex(team)
     keys, valid = encode_pairs(index.add(codes, len(codes)), index.count, size)
     keys = keys[keys != NO_EDGE] if valid < len(keys) else keys
     adjacency = GrowingAdjacency(team)
@@ -45,4 +47,4 @@ def maximum_matching(edges: Any, *, threads: int | None = None) -> Array:
     make_maximum(graph, mates)
     lower = np.flatnonzero(mates.of > np.arange(index.count))
     keys, _ = encode_pairs(np.column_stack([lower, mates.of[lower]]).ravel(), index.count, size)
-    return labels.decode(decode_pairs(keys, index.codes, size)).reshape(-1, 2)
+    return labels.decode_edges(decode_pairs(keys, index.codes, size))

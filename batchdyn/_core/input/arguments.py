@@ -158,16 +158,49 @@ def _as_stored(matrix: Any) -> Any:
     return matrix
 
 
-def _adjacent_pairs(matrix: Any, name: str) -> Int64Array:
-    """Each edge once, whether the matrix has one triangle or both."""
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"{name}: an adjacency matrix must be square, not {matrix.shape}")
+def _adjacent_pairs(matrix: Any, name: str, bipartite: bool) -> Int64Array:
+    """Each edge once, in sorted order. On one side, the matrix may have one triangle or both."""
+    if matrix.ndim != 2:
+        raise InputError(f"{name}: expected a matrix with rows and columns, not {matrix.shape}")
+    if not bipartite and matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"{name}: an adjacency matrix must be square, not {matrix.shape};"
+            " bipartite=True reads rows against columns"
+        )
     entries = _as_stored(matrix).tocoo()
-    pairs = np.sort(np.column_stack([entries.row, entries.col]), axis=1)
+    pairs = np.column_stack([entries.row, entries.col])
+    if not bipartite:
+        pairs.sort(axis=1)
     pairs = pairs[np.lexsort(pairs.T[::-1])]
     is_first = np.ones(len(pairs), np.bool_)
     is_first[1:] = (pairs[1:] != pairs[:-1]).any(axis=1)
     return pairs[is_first]
+
+
+def _undirected_graph_of(edges: Any) -> Any:
+    """The NetworkX graph that this is, or is a view of, if its edges have no first end."""
+    if isinstance(edges, np.ndarray | list | tuple):
+        return None
+    graph = getattr(getattr(edges, "_viewer", edges), "_graph", edges)
+    return graph if hasattr(graph, "is_directed") and not graph.is_directed() else None
+
+
+def _left_first(ends: list[Any], graph: Any, where: Where) -> list[Any]:
+    """Order each edge's ends by the attribute that NetworkX's own bipartite functions use."""
+    side_of = dict(graph.nodes(data="bipartite"))
+    for start in range(0, len(ends), 2):
+        one, other = edge = ends[start : start + 2]
+        for node in edge:
+            if side_of[node] not in (0, 1):
+                raise InputError(
+                    f"{where(start)}: the node {node!r} needs the attribute bipartite=0 (left) or"
+                    " bipartite=1 (right); or pass a DiGraph, whose arcs go from left to right"
+                )
+        if side_of[one] == side_of[other]:
+            raise InputError(f"{where(start)}: the nodes {one!r} and {other!r} are on one side")
+        if side_of[one]:
+            ends[start : start + 2] = other, one
+    return ends
 
 
 def read_labels(labels: Any, name: str) -> Flat:
@@ -188,8 +221,8 @@ def read_labels(labels: Any, name: str) -> Flat:
     return Flat(_from_array(array, name), where)
 
 
-def read_pairs(edges: Any, name: str) -> Flat:
-    """A graph's edges, as their ends two by two."""
+def read_pairs(edges: Any, name: str, bipartite: bool = False) -> Flat:
+    """A graph's edges, as their ends two by two. On two sides, the left end comes first."""
 
     def where(index: int) -> str:
         return f"{name}, row {index // 2}"
@@ -199,7 +232,7 @@ def read_pairs(edges: Any, name: str) -> Flat:
     if type(edges) is np.ndarray and edges.dtype is _INT64 and edges.shape[1:] == (2,):
         _check_size(edges.size, name)
         return Flat(for_kernels(edges).ravel(), where)
-    table = _adjacent_pairs(edges, name) if is_sparse(edges) else _as_table(edges, name)
+    table = _adjacent_pairs(edges, name, bipartite) if is_sparse(edges) else _as_table(edges, name)
     if not _holds_rows(table):
         if table.shape[1:] != (2,) and table.shape[:1] != (0,):
             raise InputError(f"{name}: expected edges of shape (k, 2), not {table.shape}")
@@ -212,7 +245,10 @@ def read_pairs(edges: Any, name: str) -> Flat:
         raise InputError(
             f"{name}, row {index}: an edge has 2 vertices, not {len(rows[index])}{advice}"
         )
-    return Flat(_from_list(list(chain.from_iterable(rows))), where)
+    ends = list(chain.from_iterable(rows))
+    if bipartite and (graph := _undirected_graph_of(edges)) is not None:
+        ends = _left_first(ends, graph, where)
+    return Flat(_from_list(ends), where)
 
 
 def _flatten_rows(edges: Any, name: str, each: str) -> tuple[Int64Array, Uncoded]:
@@ -254,9 +290,13 @@ def read_rows(edges: Any, name: str, each: str) -> FlatRows:
     return FlatRows(offsets, Flat(labels, where))
 
 
-def read_either_kind(edges: Any, hypergraph: bool | None) -> Flat | FlatRows:
+def read_either_kind(
+    edges: Any, hypergraph: bool | None, bipartite: bool = False
+) -> Flat | FlatRows:
     """A graph's pairs or a hypergraph's rows. Unless told which, go by the shape."""
-    if hypergraph is None:
+    if bipartite and hypergraph:
+        raise InputError("bipartite=True is for graphs, so it does not go with hypergraph=True")
+    if hypergraph is None and not bipartite:
         if is_sparse(edges):
             hypergraph = edges.shape[0] != edges.shape[-1]
         elif isinstance(edges, Ragged):
@@ -269,7 +309,7 @@ def read_either_kind(edges: Any, hypergraph: bool | None) -> Flat | FlatRows:
     if edges is None:
         raise InputTypeError("edges: expected edges, not None")
     if not hypergraph:
-        return read_pairs(edges, "edges")
+        return read_pairs(edges, "edges", bipartite)
     rows = read_rows(edges, "edges", "hyperedge")
     if (empty := first_empty(rows.offsets)) is not None:
         raise InputError(f"edges, row {empty}: a hyperedge needs at least one vertex")

@@ -4,10 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from batchdyn._core.errors import InputError
 from batchdyn._core.input.arguments import Flat
-from batchdyn._core.labels import Labels
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import Store
+from batchdyn._core.sides import SIDES, labels_for
+from batchdyn._core.store import MAX_VERTICES, Store
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.runtime.threads import Team
 
@@ -25,9 +26,12 @@ class Input(ABC):
 
     STORE: Callable[[Team], Store]
 
-    def __init__(self, team: Team, strict: bool) -> None:
+    def __init__(self, team: Team, strict: bool, bipartite: bool = False) -> None:
         self._team, self.is_strict = team, bool(strict)
-        self.vertex_labels = Labels(team)
+        self.vertex_labels = labels_for(bipartite, team)
+        self.is_bipartite = bool(bipartite)
+        # The integers from 0 to here are their own codes, which a single query makes use of.
+        self.own_stop = 0 if bipartite else MAX_VERTICES
         self.for_algorithm: tuple[Any, ...] = ()  # what that takes beside its store and seeds
 
     @abstractmethod
@@ -45,9 +49,23 @@ class Input(ABC):
     def labelled_vertices(self, store: Store, numbers: Int64Array) -> Array:
         return self.vertex_labels.decode(store.vertices.decode(numbers))
 
-    def vertex_numbers(self, store: Store, vertices: Flat) -> Int64Array:
+    def side_bit(self, side: Any) -> int:
+        """Check a caller's `side`. On two sides, the result is the lowest bit of its codes."""
+        if not isinstance(side, str) or side not in SIDES:
+            raise InputError(f"side must be 'left' or 'right', not {side!r}")
+        if (bit := SIDES.index(side)) and not self.is_bipartite:
+            raise InputError("side='right' is for a graph that was made with bipartite=True")
+        return bit
+
+    def vertex_codes(self, vertices: Flat, side: str = "left", add: bool = False) -> Int64Array:
+        """Of vertices of one side. Without `add`, a new name gets a code that no vertex has."""
+        bit = self.side_bit(side)
+        codes = self.vertex_labels.encode(*vertices, add=add)
+        return codes | bit if bit else codes
+
+    def vertex_numbers(self, store: Store, vertices: Flat, side: str = "left") -> Int64Array:
         """`ABSENT` for an unknown vertex."""
-        return store.vertices.find(self.vertex_labels.encode(*vertices, add=False))
+        return store.vertices.find(self.vertex_codes(vertices, side))
 
     def forget_unused_labels(self, store: Any) -> None:
         self.vertex_labels.keep_only(store.vertices.hashed_codes)

@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 
 from batchdyn._core.changes import Changes
-from batchdyn._core.input.arguments import Flat, read_pairs
+from batchdyn._core.input.arguments import Flat, for_kernels, read_pairs
 from batchdyn._core.input.batch import Batch, Input
 from batchdyn._core.input.strict import check_deletions, check_insertions, refuse
 from batchdyn._core.labels import RESERVED_STOP, UNKNOWN
+from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.store import PairKeys, PairStore, pair_keys
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 from batchdyn_kernels.graph.pairs import NO_EDGE
+from batchdyn_kernels.graph.sides import RIGHT, put_seconds_on_right
 from batchdyn_kernels.runtime.threads import Team
 
 _INT64 = np.dtype(np.int64)
@@ -20,20 +22,23 @@ _NO_ROWS = NO_INTEGERS.reshape(0, 2)
 
 
 class PairInput(Input):
+    """On two sides, an edge's first end is left, and the lowest bit of a code is the side."""
+
     STORE = PairStore
 
-    def __init__(self, team: Team, strict: bool) -> None:
-        super().__init__(team, strict)
+    def __init__(self, team: Team, strict: bool, bipartite: bool = False) -> None:
+        super().__init__(team, strict, bipartite)
         # Making an array for a single edge would take longer than its update.
         self._single_rows = [(row.reshape(1, 2), row.data) for row in np.zeros((2, 2), np.int64)]
 
     def read(self, delete: Any, insert: Any) -> tuple[Flat, Flat]:
-        return read_pairs(delete, "delete"), read_pairs(insert, "insert")
+        bipartite = self.is_bipartite
+        return read_pairs(delete, "delete", bipartite), read_pairs(insert, "insert", bipartite)
 
     def check(self, store: PairKeys, flattened: tuple[Flat, Flat]) -> Batch:
         with self.vertex_labels.tentatively():
-            gone = self.vertex_labels.encode(*flattened[0], add=False)
-            new = self.vertex_labels.encode(*flattened[1], add=True)
+            gone = self.vertex_labels.encode_ends(*flattened[0], add=False)
+            new = self.vertex_labels.encode_ends(*flattened[1], add=True)
             store.check_room(len(new) // 2, len(new))
             if self.is_strict:
                 deleted, keys = store.find(gone), pair_keys(new, self._team)
@@ -47,6 +52,8 @@ class PairInput(Input):
 
         It gives `None`, and changes nothing, for all else: new names, say, or bad input.
         """
+        if self.is_bipartite:
+            return self._apply_sided(small, delete, insert)
         if (
             type(delete) is type(insert) is np.ndarray
             and delete.dtype is insert.dtype is _INT64
@@ -61,10 +68,29 @@ class PairInput(Input):
         is_raw = type(delete) is np.ndarray or type(insert) is np.ndarray
         return small.apply(gone, new, RESERVED_STOP if is_raw else UNKNOWN, self.vertex_labels)
 
-    def _plain_rows(self, edges: Any, small: Any, side: int) -> Int64Array | None:
+    def _apply_sided(self, small: Any, delete: Any, insert: Any) -> Changes | None:
+        gone = _NO_ROWS if delete is None else self._sided_rows(delete, small, _GONE)
+        new = _NO_ROWS if insert is None else self._sided_rows(insert, small, _NEW)
+        if gone is None or new is None:
+            return None
+        return small.apply(gone, new, UNKNOWN, self.vertex_labels)
+
+    def _sided_rows(self, edges: Any, small: Any, part: int) -> Int64Array | None:
+        rows = self._plain_rows(edges, small, part)
+        if rows is None or rows.shape[1] != 2 or len(rows) > small.most_updates:
+            return None
+        labels: Any = self.vertex_labels
+        is_raw = type(edges) is np.ndarray
+        ends = labels.of_ordinary(for_kernels(rows).ravel()) if is_raw else rows.ravel()
+        if ends is None:
+            return None
+        put_seconds_on_right(ends)
+        return ends.reshape(-1, 2)
+
+    def _plain_rows(self, edges: Any, small: Any, part: int) -> Int64Array | None:
         kind = type(edges)
         if kind is list and len(edges) == 1 and type(row := edges[0]) is tuple and len(row) == 2:
-            code_of, (rows, cells) = self.vertex_labels.plain_code, self._single_rows[side]
+            code_of, (rows, cells) = self.vertex_labels.plain_code, self._single_rows[part]
             one, other = code_of(row[0]), code_of(row[1])
             if one is None or other is None:
                 return None
@@ -90,4 +116,14 @@ class PairInput(Input):
         return None if codes is None else codes.reshape(-1, 2)
 
     def labelled_edges(self, store: PairKeys, keys: Int64Array) -> Array:
-        return self.vertex_labels.decode(store.ends_of(keys)).reshape(-1, 2)
+        return self.vertex_labels.decode_edges(store.ends_of(keys))
+
+    def snapshot(self) -> Snapshot:
+        return super().snapshot() | ({"bipartite": True} if self.is_bipartite else {})
+
+    def restore(self, saved: SnapshotReader, store: PairKeys) -> None:
+        super().restore(saved, store)
+        if self.is_bipartite:
+            ends = store.ends_of(store.keys_of(store.live_slots()))
+            do_cross = ((ends[::2] ^ ends[1::2]) & RIGHT).all()
+            saved.check(do_cross, "bipartite", "is set, but an edge stays on one side")

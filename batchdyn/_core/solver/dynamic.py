@@ -13,11 +13,13 @@ from batchdyn._core.options import Seeds, team_of
 from batchdyn._core.saving import VERSION, File, Snapshot, SnapshotReader, write_archive
 from batchdyn._core.solver.catalogue import Catalogue, configured
 from batchdyn._core.solver.loop import Solver
-from batchdyn._core.store import MAX_VERTICES
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.runtime.threads import Team
 
 Method = TypeVar("Method", bound=Callable[..., Any])
+
+# Every default is this very string, so that a single query can skip the check.
+_LEFT = "left"
 
 
 def query(method: Method) -> Method:
@@ -76,22 +78,27 @@ class Dynamic:
     def _store(self) -> Any:
         return self._solver.algorithm.store
 
-    def _numbers(self, vertices: Flat) -> Int64Array:
-        return self._solver.input.vertex_numbers(self._store, vertices)
+    def _numbers(self, vertices: Flat, side: str = "left") -> Int64Array:
+        return self._solver.input.vertex_numbers(self._store, vertices, side)
 
-    def _number(self, vertex: Any) -> int:
+    def _number(self, vertex: Any, side: str = "left") -> int:
         """`_numbers` for one vertex, which is quick if it is a plain integer or string."""
-        solver, is_own_code = self._solver, type(vertex) is int and 0 <= vertex < MAX_VERTICES
+        solver = self._solver
+        is_own_code = type(vertex) is int and 0 <= vertex < solver.input.own_stop
         code = vertex if is_own_code else solver.input.vertex_labels.plain_code(vertex)
         if code is None:
-            return solver.read(self._numbers, one_label(vertex, "vertex")).item()
+            return solver.read(self._numbers, one_label(vertex, "vertex"), side).item()
+        if side is not _LEFT:
+            code |= solver.input.side_bit(side)
         return solver.algorithm.store.vertices.number_of(code)
 
     def _label(self, number: int) -> Any:
-        table = self._solver.algorithm.store.vertices.table
-        if table is None:
-            return number
-        return self._solver.input.vertex_labels.label_of(table.arrays.keys.item(number))
+        solver = self._solver
+        table = solver.algorithm.store.vertices.table
+        code = number if table is None else table.arrays.keys.item(number)
+        return (
+            code if 0 <= code < solver.input.own_stop else solver.input.vertex_labels.label_of(code)
+        )
 
     def _labelled(self, numbers: Int64Array) -> Array:
         return self._solver.input.labelled_vertices(self._store, numbers)

@@ -5,9 +5,10 @@ from typing import Any, Generic, TypeVar
 
 from batchdyn._core.changes import Changes
 from batchdyn._core.input import Flat, read_pairs
+from batchdyn._core.saving import SnapshotReader
 from batchdyn._core.solver.dynamic import Dynamic, figure, query
-from batchdyn._core.store import MAX_VERTICES
 from batchdyn_kernels.arrays import Array, BoolArray
+from batchdyn_kernels.graph.sides import RIGHT
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
 Result = TypeVar("Result", bound=Changes)
@@ -26,6 +27,15 @@ class DynamicGraph(Dynamic, Generic[Result]):
         """Delete a batch of edges."""
         return self.update(edges)
 
+    @classmethod
+    def _more_arguments(cls, saved: SnapshotReader) -> dict[str, Any]:
+        return {"bipartite": saved.value("bipartite", bool)} if "bipartite" in saved else {}
+
+    @property
+    def bipartite(self) -> bool:
+        """Whether an edge's first vertex is on a left side, and its second on a right side."""
+        return self._solver.input.is_bipartite
+
     @property
     @figure
     def num_edges(self) -> int:
@@ -39,23 +49,27 @@ class DynamicGraph(Dynamic, Generic[Result]):
 
     @query
     def _are_present(self, ends: Flat) -> BoolArray:
-        return self._store.find(self._solver.input.vertex_labels.encode(*ends, add=False)) != ABSENT
+        codes = self._solver.input.vertex_labels.encode_ends(*ends, add=False)
+        return self._store.find(codes) != ABSENT
 
     def has_edges(self, edges: Any) -> BoolArray:
         """Whether each edge is present."""
-        return self._are_present(read_pairs(edges, "edges"))
+        return self._are_present(read_pairs(edges, "edges", self.bipartite))
 
     def has_edge(self, u: Hashable, v: Hashable) -> bool:
-        """Whether the edge between two vertices is present."""
+        """Whether the edge between two vertices is present. On two sides, `u` is the left one."""
         is_present = self._solver.glance(self._has_plain_edge, u, v)
         return bool(self.has_edges([(u, v)])[0]) if is_present is None else is_present
 
     def _has_plain_edge(self, u: Any, v: Any) -> bool | None:
-        if not (type(u) is type(v) is int and 0 <= u | v < MAX_VERTICES):  # their own codes
-            u, v = map(self._solver.input.vertex_labels.plain_code, (u, v))
+        solver = self._solver
+        if not (type(u) is type(v) is int and 0 <= u | v < solver.input.own_stop):
+            u, v = map(solver.input.vertex_labels.plain_code, (u, v))
             if u is None or v is None:
                 return None
-        store = self._solver.algorithm.store
+            if solver.input.is_bipartite:
+                v |= RIGHT
+        store = solver.algorithm.store
         vertices = store.vertices
         one, other = vertices.number_of(u), vertices.number_of(v)
         return store.has_pair(one, other) if one != ABSENT != other else False

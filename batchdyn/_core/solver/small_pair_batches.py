@@ -91,7 +91,7 @@ class SmallPairBatches(Algorithm):
         return 1 if updates <= self.most_updates else self.store.team.size
 
     def _labelled_rows(self, rows: Int64Array, into: Labels) -> Array:
-        return into.decode(rows.ravel()).reshape(-1, 2)
+        return into.decode_edges(rows.ravel())
 
     def apply(self, gone: Int64Array, new: Int64Array, least: int, into: Labels) -> Changes | None:
         if self._opened is None:
@@ -101,7 +101,7 @@ class SmallPairBatches(Algorithm):
         if added == DECLINED:
             return None
         rows = pairs.changes[:stop].copy()
-        if into.has_names:
+        if into.needs_decoding:
             rows = self._labelled_rows(rows, into)
         return self._small_changes(rows, added, in_place, ignored)
 

@@ -64,6 +64,12 @@ def _static() -> None:
     bd.maximum_matching(_SKEWED)
 
 
+def _sides() -> None:
+    matching = bd.DynamicMatching(bipartite=True)
+    matching.insert(_PATH[:1])
+    matching.mates([0])
+
+
 def _large() -> None:
     """Some steps are taken only on a large graph."""
     star = np.arange(_CROWD)[:, None] * np.arange(2)
@@ -125,6 +131,7 @@ def _tasks() -> Iterator[tuple[str, Callable[[], None]]]:
     log_levels = {"algorithm": "baswana-gupta-sen", "levels": "log"}
     yield "match baswana-gupta-sen, levels=log", partial(_dynamic, bd.DynamicMatching, **log_levels)
     yield "Static matchings", _static
+    yield "Two sides", _sides
     yield "Large graphs", _large
     yield "Names", _names
     yield "Primitives", _primitives

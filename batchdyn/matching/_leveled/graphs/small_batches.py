@@ -82,8 +82,8 @@ class SmallBatchPath:
         added, removed, ignored = self._kernel.call(arrays, self._by_code, gone, new, least)
         if ignored == DECLINED:
             return None
-        if into.has_names:
-            edges = into.decode(np.concatenate((added, removed)).ravel()).reshape(-1, 2)
+        if into.needs_decoding:
+            edges = into.decode_edges(np.concatenate((added, removed)).ravel())
             added, removed = edges[: len(added)], edges[len(added) :]
         return quick_changes(added, removed, ignored)
 
