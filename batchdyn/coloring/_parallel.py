@@ -14,6 +14,7 @@ from batchdyn_kernels.coloring import clashes, small_batch
 from batchdyn_kernels.coloring.rounds import color_touched
 from batchdyn_kernels.coloring.shrinking import credit_after, is_worth_shrinking, shrink
 from batchdyn_kernels.graph import chains
+from batchdyn_kernels.graph.pairs import arcs_to_keys
 from batchdyn_kernels.primitives.elementwise import arange, fill
 from batchdyn_kernels.primitives.worklist import enlist_all
 
@@ -56,6 +57,12 @@ class Parallel(SmallPairBatches, Coloring):
 
     def _insert(self, edges: Int64Array) -> None:
         clashes.link(self._chains, self._colors, edges, self._team.size)
+
+    def slots_at(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array]:
+        offsets, others = chains.neighbours_of(self._chains, vertices, self._team.size)
+        degrees = np.diff(offsets)
+        arcs = vertices.repeat(degrees) << 32 | others
+        return degrees, self.store.table.find(arcs_to_keys(arcs, self._team.size))
 
     def begin(self, batch: Batch) -> None:
         super().begin(batch)

@@ -69,6 +69,9 @@ class ByMates(PlainMatching):
         self._fit_edges()
         self._insert(edges)
 
+    def slots_at(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array]:
+        return self._adjacency.slots_at(vertices)
+
     def _take_log(self) -> Log:
         table, match_of = self.store.table.arrays, self._by_vertex["match_of"]
         made, lost = report(table, self._graph.ends, self._mates, match_of, self._team.size)

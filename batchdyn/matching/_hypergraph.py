@@ -64,6 +64,14 @@ class DynamicHypergraphMatching(DynamicHypergraph):
         """Delete a batch of edges."""
         return self.update(delete=ids)
 
+    def delete_vertices(self, vertices: Any, side: str = "left") -> Changes:
+        """Delete all edges that hold one of these vertices, as one batch.
+
+        A vertex that has no edge, or that is named again, counts as one ignored update. A
+        hypergraph has only the one side.
+        """
+        return self._solver.delete_vertices(read_labels(vertices, "vertices"), side)
+
     @property
     @figure
     def num_edges(self) -> int:

@@ -43,6 +43,10 @@ class Input(ABC):
         """Give the labels their codes. If it raises, nothing has changed."""
 
     @abstractmethod
+    def deleting(self, store: Any, keys: Int64Array, idle: int) -> Batch:
+        """The batch that deletes these edges, and has `idle` more updates that change nothing."""
+
+    @abstractmethod
     def labelled_edges(self, store: Any, keys: Int64Array) -> Array:
         """Edges as the caller knows them, from their keys in the store."""
 

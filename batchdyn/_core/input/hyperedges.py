@@ -150,6 +150,9 @@ class HyperedgeInput(Input):
                 new = self._only_new(store, labels, ids, as_sets(offsets, codes, threads), gone)
         return Batch(gone, new, len(gone) + len(ids))
 
+    def deleting(self, store: HyperedgeStore, keys: Int64Array, idle: int) -> Batch:
+        return Batch(np.append(keys, np.full(idle, UNKNOWN)), None, len(keys) + idle)
+
     def _encode_vertices(self, vertices: Flat) -> Int64Array:
         return self.vertex_labels.encode(*vertices, add=True)
 

@@ -47,6 +47,10 @@ class PairInput(Input):
                 check_insertions(keys, store.find(new), deleted, "edge", self._team.size)
         return Batch(gone, new if len(new) else None, (len(gone) + len(new)) // 2)
 
+    def deleting(self, store: PairKeys, keys: Int64Array, idle: int) -> Batch:
+        ends = np.append(store.ends_of(keys), np.full(2 * idle, UNKNOWN))
+        return Batch(ends, None, len(keys) + idle)
+
     def apply_plain(self, small: Any, delete: Any, insert: Any) -> Changes | None:
         """Hand a small batch in the commonest forms straight to an algorithm's `SmallBatches`.
 

@@ -74,6 +74,14 @@ class Algorithm(ABC):
     def salvage(self, make: Callable[[Any], Any]) -> Rebuild:
         """A batch has failed. Keep just the solution before it, perhaps for a new algorithm."""
 
+    def slots_at(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array]:
+        """For distinct known vertices: each one's degree, and all their live slots in any order.
+
+        A slot may repeat. It is called between batches, and no later result may depend on that.
+        An algorithm with lists of its own reads those, which spares the store an index.
+        """
+        return self.store.slots_at(vertices)
+
     @property
     def is_wasteful(self) -> bool:
         """Whether moving to a new store would win enough back to pay for itself."""

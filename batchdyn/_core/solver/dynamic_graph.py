@@ -4,10 +4,11 @@ from collections.abc import Hashable
 from typing import Any, Generic, TypeVar
 
 from batchdyn._core.changes import Changes
-from batchdyn._core.input import Flat, read_pairs
+from batchdyn._core.input import Flat, read_labels, read_pairs
 from batchdyn._core.saving import SnapshotReader
+from batchdyn._core.solver.by_vertex import degrees_and_slots, neighbours
 from batchdyn._core.solver.dynamic import Dynamic, figure, query
-from batchdyn_kernels.arrays import Array, BoolArray
+from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
 from batchdyn_kernels.graph.sides import RIGHT
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
@@ -26,6 +27,13 @@ class DynamicGraph(Dynamic, Generic[Result]):
     def delete(self, edges: Any) -> Result:
         """Delete a batch of edges."""
         return self.update(edges)
+
+    def delete_vertices(self, vertices: Any, side: str = "left") -> Result:
+        """Delete all edges at these vertices, as one batch, at a cost in step with those edges.
+
+        A vertex that has no edge, or that is named again, counts as one ignored update.
+        """
+        return self._solver.delete_vertices(read_labels(vertices, "vertices"), side)
 
     @classmethod
     def _more_arguments(cls, saved: SnapshotReader) -> dict[str, Any]:
@@ -46,6 +54,19 @@ class DynamicGraph(Dynamic, Generic[Result]):
     def edges(self) -> Array:
         """The edges that are present, oldest first, in an array of shape `(num_edges, 2)`."""
         return self._edges_in(self._store.live_slots())
+
+    @query
+    def neighbors(self, vertex: Hashable, side: str = "left") -> Array:
+        """The other ends of a vertex's edges, oldest first. An unknown vertex has none."""
+        return self._labelled(neighbours(self._algorithm, self._number(vertex, side)))
+
+    @query
+    def _degrees(self, vertices: Flat, side: str) -> Int64Array:
+        return degrees_and_slots(self._algorithm, self._numbers(vertices, side))[0]
+
+    def degrees(self, vertices: Any, side: str = "left") -> Int64Array:
+        """The number of edges at each of these vertices. An unknown vertex has none."""
+        return self._degrees(read_labels(vertices, "vertices"), side)
 
     @query
     def _are_present(self, ends: Flat) -> BoolArray:

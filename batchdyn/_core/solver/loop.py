@@ -5,9 +5,10 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from batchdyn._core.changes import Changes
-from batchdyn._core.input import Batch
+from batchdyn._core.input import Batch, Flat
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.solver.algorithm import Algorithm
+from batchdyn._core.solver.by_vertex import deleting_vertices
 from batchdyn._core.solver.transaction import TakeBack, Transaction
 from batchdyn._core.store import Store
 
@@ -44,8 +45,15 @@ class Solver:
         return self.write(self._update, labels.read(delete, insert))
 
     def _update(self, flattened: Any) -> Changes:
-        batch, small = self.input.check(self.store, flattened), self.small_batches
-        changes = None
+        return self._run(self.input.check(self.store, flattened))
+
+    def delete_vertices(self, vertices: Flat, side: str) -> Any:
+        return self.write(
+            lambda: self._run(deleting_vertices(self.algorithm, self.input, vertices, side))
+        )
+
+    def _run(self, batch: Batch) -> Changes:
+        small, changes = self.small_batches, None
         if small and batch.updates <= small.most_updates:
             is_time_to_tidy = small.is_time_to_tidy
             changes = self.attempt(small.open_for, batch, self.input)

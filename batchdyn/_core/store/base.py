@@ -12,7 +12,7 @@ from batchdyn._core.errors import InputError
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.store.vertices import MAX_VERTICES, VertexIndex
 from batchdyn_kernels.arrays import Int8Array, Int64Array
-from batchdyn_kernels.primitives.hash_table import MAX_SLOTS
+from batchdyn_kernels.primitives.hash_table import ABSENT, MAX_SLOTS
 from batchdyn_kernels.runtime.threads import Team
 
 # Edges that a pass over a whole graph takes at once, so that its scratch arrays stay small.
@@ -97,6 +97,15 @@ class Store(ABC):
     @abstractmethod
     def live_slots(self) -> Int64Array:
         """Oldest first."""
+
+    @abstractmethod
+    def slots_at(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array]:
+        """For distinct vertices: each one's degree, and all their live slots in any order."""
+
+    def oldest_first(self, slots: Int64Array) -> Int64Array:
+        """These live slots once each, in the order of `live_slots`."""
+        ordered = np.sort(slots)
+        return ordered[np.diff(ordered, prepend=ABSENT) != 0]
 
     @abstractmethod
     def keys_of(self, slots: Int64Array) -> Int64Array:

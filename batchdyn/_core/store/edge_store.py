@@ -9,6 +9,7 @@ from batchdyn._core.errors import require
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.store.base import Mark, Renumbering, Store, chunks
 from batchdyn._core.store.key_table import NO_DELETION, KeyTable
+from batchdyn._core.store.slot_index import SlotIndex
 from batchdyn._core.store.vertices import VertexIndex
 from batchdyn_kernels.arrays import Int8Array, Int64Array
 from batchdyn_kernels.graph.incidence import Incidence
@@ -27,6 +28,7 @@ class EdgeStore(Store):
         self.team = team
         self.table = KeyTable(team)
         self._vertices = VertexIndex(team)
+        self.index = SlotIndex()
 
     @property
     def slots_given(self) -> int:
@@ -48,6 +50,10 @@ class EdgeStore(Store):
 
     def live_slots(self) -> Int64Array:
         return self.table.live_slots()
+
+    def slots_at(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array]:
+        tags = self.table.arrays.tags[: self.table.used]
+        return self.index.slots_at(self.graph, tags, self.vertices.count, vertices)
 
     @property
     def is_wasteful(self) -> bool:

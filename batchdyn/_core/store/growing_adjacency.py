@@ -4,7 +4,7 @@ import numpy as np
 
 from batchdyn._core.store.edge_store import EdgeStore
 from batchdyn._core.store.growth import GENEROUS_GROWTH, grown
-from batchdyn_kernels.arrays import Int32Array
+from batchdyn_kernels.arrays import Int32Array, Int64Array
 from batchdyn_kernels.graph.adjacency import NEIGHBOUR, ROOM_PER_PIN, Adjacency
 from batchdyn_kernels.primitives.lists import HEADER
 from batchdyn_kernels.runtime.threads import Team
@@ -27,6 +27,14 @@ class GrowingAdjacency:
     def is_tight(self, store: EdgeStore) -> bool:
         """Whether its room is worth keeping through a compaction."""
         return self.arrays.used.item() <= _MOST_PLACES_PER_PIN * store.pins
+
+    def slots_at(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array]:
+        """`Algorithm.slots_at`, for one that lists each edge at both of its ends."""
+        headers = self.arrays.headers[vertices]
+        degrees = headers["length"].astype(np.int64)
+        shifts = headers["start"] - (degrees.cumsum() - degrees)
+        places = shifts.repeat(degrees) + np.arange(degrees.sum())
+        return degrees, self.arrays.arena["pin"][places].astype(np.int64) >> 1
 
     def fit_store(self, store: EdgeStore, vertices: int, spare: int = 0) -> None:
         """With room for `spare` more edges."""

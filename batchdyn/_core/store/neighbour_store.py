@@ -234,6 +234,15 @@ class NeighbourStore(PairKeys):
     def live_slots(self) -> Int64Array:
         return self._by_age()[0]
 
+    def slots_at(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array]:
+        degrees = self.tables.records["degree"][vertices].astype(np.int64)
+        own, others, _, _ = self.arcs(vertices[degrees > 0])
+        return degrees, np.maximum(own, others) << 32 | np.minimum(own, others)
+
+    def oldest_first(self, slots: Int64Array) -> Int64Array:
+        keys = super().oldest_first(slots)
+        return keys[self.tables.words[self.places(keys) + CELLS].argsort(kind="stable")]
+
     def check_tables(self) -> None:
         """Raise `VerificationError` unless each edge is found at both ends, with one stamp."""
         words, pins = self.tables.words, 0

@@ -52,6 +52,8 @@ def _dynamic(kind: Any, **arguments: Any) -> None:
             solver.update(names[gone].repeat(2, axis=0), insertions)
         if not has_ids:
             solver.has_edge(0, 1)
+        if hasattr(solver, "delete_vertices"):
+            solver.delete_vertices(edges[0])
         if isinstance(solver, bd.DynamicOrientation):
             solver.adjacent([0], [1])
         solver.save(file := io.BytesIO())
