@@ -43,6 +43,10 @@ VARIANTS = {
         ("blossom", {"lazy": True, "epsilon": 1}),
     ]
 }
+ON_TWO_SIDES = {
+    f"{name}-bipartite": (KINDS[name][0], KINDS[name][1] | {"bipartite": True})
+    for name in ("leveled", "maximum", "color-parallel")
+}
 SOLUTIONS = "matching", "cover", "coloring", "arcs"
 
 
@@ -55,7 +59,7 @@ class Tagged(bd.DynamicMatching):
 
 
 def make(kind, **more):
-    cls, arguments = (KINDS | VARIANTS)[kind]
+    cls, arguments = (KINDS | VARIANTS | ON_TWO_SIDES)[kind]
     return cls(seed=5, **arguments, **more)
 
 
@@ -67,7 +71,7 @@ def measure(solver):
     """The figure that the solver keeps of its solution, and what that is by the solution."""
     rows = solution(solver).tolist()
     if isinstance(solver, bd.DynamicColoring):
-        return solver.num_colors, len({color for _, color in rows})
+        return solver.num_colors, len({row[1] for row in rows})
     if isinstance(solver, bd.DynamicOrientation):
         return solver.max_out_degree, max(Counter(tail for tail, _ in rows).values(), default=0)
     return solver.size, len(rows)

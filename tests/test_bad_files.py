@@ -30,7 +30,6 @@ WHEEL = "6 10\n2 3 4 5 6\n1 3 6\n1 2 4\n1 3 5\n1 4 6\n1 2 5\n"
         ("source,target\n1,2\n#N/A,3\n", {}, "line 3: starts with a spreadsheet's #N/A"),
         ("% sym unweighted\n% 3 4 4\n1 2\n2 3\n", {}, "line 4: ends after 2 of the header's 3"),
         ("% sym positive\n1 2 1 5\n2 3\n", {}, "line 3: has 2 fields"),
-        (f"% bip unweighted\n1 {2**62}\n", {}, "line 2: .* 63 bits"),
         (WHEEL[:-3], {}, "line 7: the header calls for 10 edges.*--format hmetis"),
         (WHEEL[:-12], {}, "line 5: the header calls for 10 edges"),
         (WHEEL.replace("1 2 5", "1 2 0"), {}, "line 7: 0 is no vertex"),

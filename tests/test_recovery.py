@@ -12,7 +12,7 @@ from numba.core.dispatcher import Dispatcher
 import batchdyn as bd
 from batchdyn._core.solver.loop import Solver
 from batchdyn._core.store.growth import grown, zeros
-from solvers import KINDS, contents, make, measure, next_batch, play, solution
+from solvers import KINDS, ON_TWO_SIDES, contents, make, measure, next_batch, play, solution
 
 # The others may come back with another matching of the same graph.
 KEEP_THEIR_SOLUTION = (
@@ -77,7 +77,7 @@ def exactly(solver):
     return as_set(solution(solver))
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, *ON_TWO_SIDES])
 def test_running_out_of_memory_anywhere(small_limits, failing, kind):
     start, failures = make(kind), 0
     for turn in range(7):

@@ -1,5 +1,6 @@
 """Graphs on two sides, where one label can name two vertices."""
 
+import copy
 import io
 import pickle
 
@@ -13,7 +14,9 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 import batchdyn as bd
 from batchdyn._core.saving import SnapshotReader
 from batchdyn._load import verified
+from batchdyn.coloring._catalogue import ALGORITHMS as COLORINGS
 from batchdyn.matching._catalogue import FOR_GRAPHS
+from batchdyn.orientation._catalogue import ALGORITHMS as ORIENTATIONS
 
 EXTREMES = [sign * 2**power + step for sign in (1, -1) for power in (62, 63) for step in (-1, 0, 1)]
 AT_THE_NAMES = [-(2**62) + 2**47 + step for step in (-1, 0, 1)]
@@ -36,6 +39,9 @@ def most_pairs(edges):
 def reloaded(solver):
     solver.save(file := io.BytesIO())
     return bd.load(file)
+
+
+COPIERS = reloaded, lambda solver: pickle.loads(pickle.dumps(solver)), copy.copy
 
 
 def batches(labels, turns=30):
@@ -72,9 +78,7 @@ def test_a_matching_on_two_sides(small_limits, algorithm, labels):
         expected = [each in edges for each in asked]
         assert solver.has_edges(asked).tolist() == [solver.has_edge(*x) for x in asked] == expected
         if turn % 10 == 9:
-            solver = (reloaded, lambda x: pickle.loads(pickle.dumps(x)), type(solver).copy)[
-                turn // 10
-            ](solver)
+            solver = COPIERS[turn // 10](solver)
             assert solver.bipartite
     assert labels == "any" or solver.edges().dtype == np.int64
 
@@ -88,6 +92,75 @@ def test_small_batches_take_one_kernel(monkeypatch, algorithm):
     assert solver.insert(np.array([(5, 3)])).added.tolist() == [[5, 3]]
     assert solver.delete([(2, 1), (3, 5)]).removed.tolist() == [[2, 1]]
     assert solver._store.vertices.is_direct
+
+
+@pytest.mark.parametrize("labels", LABELS)
+@pytest.mark.parametrize(
+    "arguments", [{"algorithm": "maximum"}, {"algorithm": "blossom", "safe": True}, {}]
+)
+def test_the_cover_of_a_maximum_matching_is_a_smallest(small_limits, arguments, labels):
+    solver = bd.DynamicMatching(seed=1, bipartite=True, **arguments)
+    assert solver.vertex_cover().shape == (0, 2)
+    for gone, new, edges in batches(labels):
+        solver.update(gone, new)
+        left, right = (set(solver.vertex_cover(side=x).tolist()) for x in ("left", "right"))
+        assert all(u in left or v in right for u, v in edges)
+        assert rows(solver.vertex_cover()) == {(u, 0) for u in left} | {(v, 1) for v in right}
+        assert len(solver.vertex_cover()) == (most_pairs(edges) if arguments else 2 * solver.size)
+
+
+def test_a_cover_on_one_side():
+    solver = bd.DynamicMatching("maximum")
+    solver.insert([(0, 1)])
+    assert solver.vertex_cover().tolist() == solver.vertex_cover(side="left").tolist() == [0, 1]
+    with pytest.raises(bd.InputError, match="bipartite=True"):
+        solver.vertex_cover(side="right")
+
+
+@pytest.mark.parametrize("labels", LABELS)
+@pytest.mark.parametrize("algorithm", COLORINGS)
+def test_a_coloring_on_two_sides(small_limits, algorithm, labels):
+    solver, colored, before = bd.DynamicColoring(algorithm, 1, bipartite=True), set(), {}
+    for gone, new, edges in batches(labels):
+        changes = solver.update(gone, new)
+        colored = colored - rows(changes.removed) | rows(changes.added)
+        assert colored == rows(solver.coloring())
+        colors = {(vertex, side): color for vertex, color, side in colored}
+        assert all(colors[u, 0] != colors[v, 1] for u, v in edges)
+        assert rows(changes.recolored) == {
+            x for x in colors if before.get(x, colors[x]) != colors[x]
+        }
+        before = colors
+    solver = reloaded(solver)
+    for (vertex, bit), color in colors.items():
+        side = ("left", "right")[bit]
+        assert solver.color(vertex, side=side) == solver.colors([vertex], side=side)[0] == color
+
+
+@pytest.mark.parametrize("labels", LABELS)
+@pytest.mark.parametrize("algorithm", ORIENTATIONS)
+def test_an_orientation_on_two_sides(small_limits, algorithm, labels):
+    solver, arcs = bd.DynamicOrientation(algorithm, 1, bipartite=True), set()
+    for gone, new, edges in batches(labels):
+        changes = solver.update(gone, new)
+        arcs = arcs - rows(changes.removed) | rows(changes.added)
+        assert arcs == rows(solver.arcs()) >= rows(changes.flipped)
+        assert {(v, u) if side else (u, v) for u, v, side in arcs} == edges
+    solver, everyone = reloaded(solver), LABELS[labels]
+    for vertex in everyone:
+        assert solver.adjacent(vertex, everyone).tolist() == [
+            (vertex, x) in edges for x in everyone
+        ]
+        for bit, side in enumerate(("left", "right")):
+            heads = {v for u, v, at in arcs if (u, at) == (vertex, bit)}
+            assert set(solver.out_neighbors(vertex, side=side).tolist()) == heads
+            assert (
+                solver.out_degree(vertex, side) == solver.out_degrees([vertex], side) == len(heads)
+            )
+    if solver.is_optimal:
+        dense = rows(solver.dense_subgraph())
+        within = sum({(u, 0), (v, 1)} <= dense for u, v in edges)
+        assert within > (solver.max_out_degree - 1) * len(dense)
 
 
 def test_many_strings():

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 import batchdyn as bd
 from batchdyn import workloads
 from batchdyn.cli import main
-from solvers import KINDS, VARIANTS, make, play
+from solvers import KINDS, ON_TWO_SIDES, VARIANTS, make, play
 
 LARGE = "leveled", "augmenting", "color-parallel", "orient-optimal"
 LARGE_WITH_IDS = "hyper-leveled", "cover-maintained"
@@ -21,15 +21,22 @@ COMMANDS = [
         for each in ("match", "cover", "color", "orient")
     ),
     *(f"{each} elements --batch-size 700 --verify -o out.csv" for each in ("match", "cover")),
+    *(f"{each} graph --bipartite" for each in ("cover", "orient", "stream", "stream --maximal")),
     "stream graph --verify",
     "stream graph --maximal --verify",
     "demo --updates 300000",
 ]
 
-for kind in KINDS | VARIANTS:
+for kind in KINDS | VARIANTS | ON_TWO_SIDES:
     play(solver := make(kind), range(12))
     play(solver.copy(), range(12, 20), size=60 if "blossom" in kind else 3000)
     solver.verify()
+    if hasattr(solver, "delete_vertices"):
+        solver.delete_vertices([0, "v1"])
+    if hasattr(solver, "neighbors"):
+        solver.neighbors(3)
+    if hasattr(solver, "vertex_cover"):
+        solver.vertex_cover()
 graph, rows = (
     workloads.power_law(1 << 20, 1 << 21, 1),
     workloads.random_hypergraph(1 << 19, 1 << 18, 1),

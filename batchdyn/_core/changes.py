@@ -27,7 +27,7 @@ class ColoringChanges(Changes):
     """
 
     recolored: Array
-    """The vertices that had a color before, and have another now."""
+    """The vertices that had a color before, and have another now, with any side."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

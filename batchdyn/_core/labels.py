@@ -262,6 +262,10 @@ class Labels:
         """`decode` for a graph's edges, from their ends two by two to the shape `(k, 2)`."""
         return self.decode(ends).reshape(-1, 2)
 
+    def decode_arcs(self, ends: Int64Array) -> Array:
+        """As `decode_edges`, but each keeps its direction."""
+        return self.with_sides(self.decode(ends).reshape(-1, 2), ends[::2])
+
     def with_sides(self, rows: Array, codes: Int64Array) -> Array:
         """If there are two sides, add a last column with the side of each of these vertices."""
         return rows

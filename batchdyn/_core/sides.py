@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from batchdyn._core.errors import InputError
 from batchdyn._core.labels import RESERVED_STOP, Labels, Uncoded, Where
 from batchdyn._core.options import flag
 from batchdyn._core.saving import SnapshotReader
@@ -27,6 +28,19 @@ SIDES = "left", "right"  # by the lowest bit of a code
 def labels_for(bipartite: bool, team: Team | None = None) -> Labels:
     """For a graph's vertices."""
     return SidedLabels(team) if flag(bipartite, "bipartite") else Labels(team)
+
+
+def as_one_side(edges: Int64Array, name: str) -> Int64Array:
+    """Edges between two sides with their codes for ids, for something that knows no sides."""
+    labels = SidedLabels()
+    ends = labels.encode_ends(edges.ravel(), str, add=True)
+    if labels.has_names:
+        huge = labels.label_of(int(ends.min()))
+        raise InputError(
+            f"{name}: on two sides, this needs ids within about ±2**62, and {huge} is not."
+            " Pass --names"
+        )
+    return ends.reshape(-1, 2)
 
 
 def _without_sides(sided: Int64Array) -> Int64Array:

@@ -50,6 +50,9 @@ def _split(context: Any, parameter: Any, text: str | None) -> tuple[str, ...] | 
     return None if text is None else tuple(next(csv.reader([text], skipinitialspace=True), ()))
 
 
+bipartite = click.option(
+    "--bipartite/--no-bipartite", default=None, help="Whether the two columns are two sides."
+)
 _FOR_READING = [
     click.option("--format", type=click.Choice(list(FORMATS)), show_default="by content"),
     click.option("--header/--no-header", default=None, help="Whether the first row holds titles."),
@@ -63,6 +66,7 @@ _FOR_READING = [
         "--columns", callback=_split, metavar="A,B", help="Of the ends: titles, or numbers from 1."
     ),
     click.option("--operation-column", metavar="COLUMN", help="Of + and -, or `none`."),
+    bipartite,
 ]
 _FOR_FILES = [
     click.argument("file", type=SOURCE),
@@ -116,6 +120,7 @@ class FileOptions:
     skip_lines: int | None
     columns: tuple[str, ...] | None
     operation_column: str | None
+    bipartite: bool | None
     time_column: str | None
     time_order: bool
     time_window: float | None
@@ -151,6 +156,7 @@ class FileOptions:
             self.operation_column,
             self.time_column,
             wants_times=bool(self.time_order or self.time_window or self.time_column),
+            bipartite=self.bipartite,
         )
 
 

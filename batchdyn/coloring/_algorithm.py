@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core import ColoringChanges, Seeds, require
+from batchdyn._core import ColoringChanges, Labels, Seeds, require
 from batchdyn._core.input import Input
 from batchdyn._core.saving import SnapshotReader
 from batchdyn._core.solver import GraphAlgorithm
@@ -19,6 +19,16 @@ _FIELDS = {
     "colors": Field(np.int32, NO_COLOR, is_kept=True, saved=(NO_COLOR, MAX_VERTICES)),
     "newest": Field(np.int32, NO_COLOR),
 }
+
+
+def decoded_rows(labels: Labels, codes: Int64Array, colors: Int64Array) -> Array:
+    return labels.with_sides(np.column_stack([labels.decode(codes), colors]), codes)
+
+
+def changes_of(added: Array, removed: Array, ignored: int, recolored: int) -> ColoringChanges:
+    """So many of the first rows are of recolored vertices."""
+    vertices = added[:recolored, 0] if added.shape[1] == 2 else added[:recolored, ::2]
+    return ColoringChanges(added, removed, ignored, vertices.copy())
 
 
 class Coloring(GraphAlgorithm):
@@ -61,17 +71,16 @@ class Coloring(GraphAlgorithm):
 
     def labelled_rows(self, labels: Input, rows: Int64Array) -> Array:
         """From rows of a vertex's number and its color."""
-        if self.store.vertices.is_direct and not labels.vertex_labels.has_names:
+        if self.store.vertices.is_direct and not labels.vertex_labels.needs_decoding:
             return rows
-        return np.column_stack(
-            [labels.labelled_vertices(self.store, rows[:, 0].copy()), rows[:, 1]]
-        )
+        codes = self.store.vertices.decode(rows[:, 0].copy())
+        return decoded_rows(labels.vertex_labels, codes, rows[:, 1])
 
     def report(self, labels: Input, ignored: int) -> ColoringChanges:
         report = state.report(self._colors, self._by_vertex["colors"], self._team.size)
         self._touched, *rows, self._recolored = report
         added, removed = (self.labelled_rows(labels, each.reshape(-1, 2)) for each in rows)
-        return ColoringChanges(added, removed, ignored, added[: self._recolored, 0].copy())
+        return changes_of(added, removed, ignored, self._recolored)
 
     def commit(self) -> None:
         before, threads = self._by_vertex["colors"], self._team.size

@@ -1,6 +1,7 @@
 """The dynamic coloring of a graph."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,8 @@ class DynamicColoring(DynamicGraph[ColoringChanges]):
         seed: One seed gives one result, whatever the threads. `None` draws a fresh one.
         threads: The most threads to use. `None` is all cores that the process may use.
         strict: Raise on a loop, on inserting what is present and on deleting what is absent.
+        bipartite: An edge's ends are on two sides, as for `DynamicMatching`.
+            Rows of vertices then end with the side: 0 for left and 1 for right.
         parameters: The algorithm's own.
     """
 
@@ -45,9 +48,11 @@ class DynamicColoring(DynamicGraph[ColoringChanges]):
         threads: int | None = None,
         *,
         strict: bool = False,
+        bipartite: bool = False,
         **parameters: Any,
     ) -> None:
-        super().__init__(ALGORITHMS, PairInput, algorithm, seed, threads, strict, parameters)
+        make_input = partial(PairInput, bipartite=bipartite)
+        super().__init__(ALGORITHMS, make_input, algorithm, seed, threads, strict, parameters)
 
     @property
     @figure
@@ -62,27 +67,27 @@ class DynamicColoring(DynamicGraph[ColoringChanges]):
         return self._algorithm.most
 
     @query
-    def _colors(self, vertices: Flat) -> Int64Array:
-        numbers = self._numbers(vertices)
+    def _colors(self, vertices: Flat, side: str) -> Int64Array:
+        numbers = self._numbers(vertices, side)
         known = numbers != ABSENT
         numbers[known] = self._algorithm.colors[numbers[known]]
         return np.maximum(numbers, 0)
 
-    def colors(self, vertices: Any) -> Int64Array:
+    def colors(self, vertices: Any, side: str = "left") -> Int64Array:
         """Each vertex's color. One with no edge can have any, and gets 0."""
-        return self._colors(read_labels(vertices, "vertices"))
+        return self._colors(read_labels(vertices, "vertices"), side)
 
-    def color(self, vertex: Hashable) -> int:
+    def color(self, vertex: Hashable, side: str = "left") -> int:
         """One vertex's color."""
-        return self._solver.glance(self._color, vertex)
+        return self._solver.glance(self._color, vertex, side)
 
-    def _color(self, vertex: Any) -> int:
-        number = self._number(vertex)
+    def _color(self, vertex: Any, side: str) -> int:
+        number = self._number(vertex, side)
         return 0 if number == ABSENT else max(self._solver.algorithm.color_of(number), 0)
 
     @query
     def coloring(self) -> Array:
-        """A row for each vertex that has an edge: the vertex, and its color."""
+        """A row for each vertex that has an edge: the vertex, its color, and any side."""
         colors = self._algorithm.colors
         numbers = np.flatnonzero(colors != NO_COLOR)
         return self._algorithm.labelled_rows(

@@ -8,7 +8,7 @@ from batchdyn._core import MOST_EFFORT, ColoringChanges, Labels, Seeds, integer,
 from batchdyn._core.input import Batch
 from batchdyn._core.solver.small_pair_batches import SmallPairBatches, shared_number, small_kernel
 from batchdyn._core.store import Field, PairStore, Renumbering, generous, grown, map_ahead
-from batchdyn.coloring._algorithm import Coloring
+from batchdyn.coloring._algorithm import Coloring, changes_of, decoded_rows
 from batchdyn_kernels.arrays import Array, Int8Array, Int64Array
 from batchdyn_kernels.coloring import clashes, small_batch
 from batchdyn_kernels.coloring.rounds import color_touched
@@ -91,12 +91,12 @@ class Parallel(SmallPairBatches, Coloring):
         return small_batch.Arrays(self._numbers, *state, *scratch), 4 * self.most_updates
 
     def _labelled_rows(self, rows: Int64Array, into: Labels) -> Array:
-        return np.column_stack([into.decode(rows[:, 0].copy()), rows[:, 1]])
+        return decoded_rows(into, rows[:, 0].copy(), rows[:, 1])
 
     def _small_changes(
         self, rows: Array, added: int, in_place: int, ignored: int
     ) -> ColoringChanges:
-        return ColoringChanges(rows[:added], rows[added:], ignored, rows[:in_place, 0].copy())
+        return changes_of(rows[:added], rows[added:], ignored, in_place)
 
     def _renumber(self, renumbering: Renumbering) -> None:
         self._pins = 2 * len(renumbering.live)

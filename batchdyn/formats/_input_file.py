@@ -26,6 +26,7 @@ class Hints:
     time_column: Column | None = None
     wants_times: bool = False
     is_format_given: bool = False
+    bipartite: bool | None = None
 
     def __post_init__(self) -> None:
         if self.columns is not None and len(self.columns) != 2:
@@ -43,7 +44,7 @@ class InputFile(ABC):
         self.format, self.source, self.notes = format, source, source.notes
         self.skipped: Counter[str] = Counter()
         self.vertex_names: list[Any] | None = None  # by number, unless the numbers are the file's
-        # Of a bipartite graph, whose sides share ids. A number is twice the id, plus the side.
+        # What the two columns are called, if they are two sides. Those share their numbers.
         self.sides: tuple[str, str] | None = None
 
     @abstractmethod
@@ -55,10 +56,11 @@ class InputFile(ABC):
 
     def labelled(self, vertices: Array) -> list[Any]:
         """As the file calls them."""
-        return labelled(vertices >> 1 if self.sides else vertices, self.vertex_names)
+        return labelled(vertices, self.vertex_names)
 
-    def sides_of(self, vertices: Array) -> list[str]:
-        return labelled(vertices & 1, list(self.sides or ()))
+    def named_sides(self, sides: Array) -> list[str]:
+        """From 0 for the first and 1 for the second."""
+        return labelled(sides, list(self.sides or ()))
 
 
 def labelled(numbers: Array, names: list[Any] | None) -> list[Any]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, Self
 
-from batchdyn._core import InputError, InputTypeError, choose, integer
+from batchdyn._core import SIDES, InputError, InputTypeError, choose, flag, integer
 from batchdyn.formats._dialect import find_delimiter, skip_titles
 from batchdyn.formats._graphs import konect, mtx
 from batchdyn.formats._graphs.dimacs import PROBLEM_LINE, Dimacs, is_dimacs
@@ -17,6 +17,7 @@ from batchdyn.formats._hypergraphs.counted import LAYOUTS, read_if_counted
 from batchdyn.formats._hypergraphs.cover_seq import read_cover_sequence
 from batchdyn.formats._hypergraphs.hif import read_hif
 from batchdyn.formats._hypergraphs.hyperedges import read_hyperedges
+from batchdyn.formats._hypergraphs.hypergraph_file import require_graph
 from batchdyn.formats._input_file import Hints, InputFile
 from batchdyn.formats._pace import read_pace
 from batchdyn.formats._parquet import read_parquet
@@ -43,7 +44,7 @@ FORMATS: dict[str, Callable[[TextSource, int, Hints], InputFile]] = {
     **{name: partial(_read_layout, name) for name in LAYOUTS},
 }
 
-_KEYWORDS = "header", "names", "delimiter", "skip_lines", "columns", "operation_column"
+_KEYWORDS = "header", "names", "delimiter", "skip_lines", "columns", "operation_column", "bipartite"
 _WITH_TITLES = None, "edgelist", "seq", "hyperedges"
 _WITH_COLUMNS = None, "edgelist", "parquet"
 _JSON = re.compile(rb'\s*+(\{\s*["}]|\[\s*[\[{\]])')
@@ -78,6 +79,20 @@ def _marked_format(source: TextSource) -> str | None:
 
 
 def open_input(source: TextSource, format: str | None, hints: Hints) -> InputFile:
+    file = _in_its_format(source, format, hints)
+    if hints.bipartite:
+        require_graph(file, "--bipartite")
+        if file.format == "metis":
+            raise InputError(
+                f"{source.name}: is a METIS graph, whose edges have no first end for --bipartite."
+                " If each row starts with an edge's two ends, pass --format edgelist"
+            )
+    if hints.bipartite is not None:
+        file.sides = SIDES if hints.bipartite else None
+    return file
+
+
+def _in_its_format(source: TextSource, format: str | None, hints: Hints) -> InputFile:
     hints = replace(hints, is_format_given=format is not None)
     source.skip_lines(hints.skip_lines or 0)
     delimiter = find_delimiter(source, hints)
@@ -118,4 +133,6 @@ class Reading(NamedTuple):
             hints["columns"] = tuple(columns.split(",") if isinstance(columns, str) else columns)
         if hints.get("skip_lines") is not None:
             hints["skip_lines"] = integer(hints["skip_lines"], "skip_lines", 0)
+        if hints.get("bipartite") is not None:
+            hints["bipartite"] = flag(hints["bipartite"], "bipartite")
         return cls(format, encoding, Hints(**hints))

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from contextlib import closing, nullcontext
+from itertools import cycle
 from typing import IO, Any
 
 import numpy as np
@@ -31,17 +32,19 @@ def _left_over(file: InputFile, updates: Updates) -> Int64Array:
     if kinds.all():
         return edges
     is_hypergraph = isinstance(file, HypergraphFile)
-    keys = edges[:, 0] if is_hypergraph else pair_keys(edges.ravel(), Team(1))
+    keys = edges[:, 0] if is_hypergraph else pair_keys(edges.ravel(), Team(1), bool(file.sides))
     is_last = first_occurrences(keys[::-1].copy(), 1)[::-1]
     return edges[is_last & (kinds == INSERT)]
 
 
 def _named(file: InputFile, numbers: Int64Array) -> Array:
-    if file.sides:
-        flat = numbers.ravel()
-        labels = zip(file.sides_of(flat), file.labelled(flat), strict=True)
-        return np.fromiter(labels, object).reshape(numbers.shape)
     return numbers if file.vertex_names is None else np.fromiter(file.vertex_names, object)[numbers]
+
+
+def with_named_sides(ends: Array, sides: tuple[str, str]) -> Array:
+    """Edges, or their ends two by two, with each vertex as a pair such as `("left", 7)`."""
+    pairs = zip(cycle(sides), ends.ravel().tolist())
+    return np.fromiter(pairs, object, ends.size).reshape(ends.shape)
 
 
 def read_edges(
@@ -55,12 +58,13 @@ def read_edges(
     skip_lines: int | None = None,
     columns: Sequence[Column] | None = None,
     operation_column: Column | None = None,
+    bipartite: bool | None = None,
 ) -> Any:
     """The edges in any file that the command line reads, with the file's labels.
 
     A graph comes as an array of shape `(k, 2)`, repeats and loops included, and a hypergraph as a
-    `Ragged`. A file with deletions gives the edges that it leaves. In a bipartite one, whose sides
-    share ids, a vertex is a pair such as `("left", 7)`. The command line's notes become warnings.
+    `Ragged`. A file with deletions gives the edges that it leaves. The command line's notes become
+    warnings.
 
     >>> import io
     >>> read_edges(io.BytesIO(b"op;from;to\\n+;ann;bob\\n+;bob;cy\\n-;bob;ann\\n")).tolist()
@@ -68,6 +72,9 @@ def read_edges(
 
     Args:
         file: A path, or an open binary file.
+        bipartite: `True` reads the two columns as two sides, for a solver with `bipartite=True`,
+            and `False` as one. By default, a file that says it has two sides gives vertices such
+            as `("left", 7)`, which any solver keeps apart.
         format: This and the others are the command line's options. Columns count from 1.
     """
     reading = Reading.of(
@@ -79,6 +86,7 @@ def read_edges(
         skip_lines=skip_lines,
         columns=columns,
         operation_column=operation_column,
+        bipartite=bipartite,
     )
     opened: Any
     if isinstance(file, str | os.PathLike):
@@ -94,7 +102,8 @@ def read_edges(
         read.notes.append(f"{empty:,} hyperedge(s) with no vertex were left out")
     for note in read.notes:
         warnings.warn(f"{name}: {note}", stacklevel=2)
-    return labelled_edges(read, edges)
+    labelled = labelled_edges(read, edges)
+    return with_named_sides(labelled, read.sides) if read.sides and not bipartite else labelled
 
 
 def labelled_edges(file: InputFile, edges: Int64Array) -> Any:

@@ -13,6 +13,8 @@ from batchdyn.matching._algorithm import Log
 from batchdyn.matching._plain import PlainMatching
 from batchdyn_kernels.arrays import Int8Array, Int64Array
 from batchdyn_kernels.graph.adjacency import NEIGHBOUR, relink_all, relink_pins
+from batchdyn_kernels.graph.sides import RIGHT
+from batchdyn_kernels.matching import koenig
 from batchdyn_kernels.matching.claims import FREE
 from batchdyn_kernels.matching.mates import NOBODY, TALLY, Mates, report
 from batchdyn_kernels.primitives.worklist import new_worklist
@@ -71,6 +73,12 @@ class ByMates(PlainMatching):
 
     def slots_at(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array]:
         return self._adjacency.slots_at(vertices)
+
+    def smallest_cover(self) -> Int64Array:
+        """Of a graph on two sides, if the matching is maximum."""
+        vertices = self.store.vertices
+        is_left = vertices.decode(np.arange(vertices.count)) & RIGHT == 0
+        return np.flatnonzero(koenig.smallest_cover(self._graph, self._mates.of, is_left))
 
     def _take_log(self) -> Log:
         table, match_of = self.store.table.arrays, self._by_vertex["match_of"]

@@ -68,9 +68,20 @@ class DynamicMatching(DynamicGraph[Changes]):
         return self._algorithm.is_maximum
 
     @query
-    def vertex_cover(self) -> Array:
-        """The matched vertices: they meet every edge, with at most 2 times the fewest that do."""
-        return self._labelled(self._algorithm.matched_vertices())
+    def vertex_cover(self, side: str | None = None) -> Array:
+        """Vertices that meet every edge.
+
+        They are the matched ones, at most 2 times the fewest that do. If the matching is maximum
+        and on two sides, they are the fewest, one of each pair, and take a pass over the graph.
+
+        Args:
+            side: On two sides, give only this side's part. Without it, a row has a vertex and its
+                side: 0 for left and 1 for right.
+        """
+        algorithm = self._algorithm
+        is_smallest = self.bipartite and algorithm.is_maximum
+        cover = algorithm.smallest_cover() if is_smallest else algorithm.matched_vertices()
+        return self._labelled_set(cover, side)
 
     @figure
     def __repr__(self) -> str:

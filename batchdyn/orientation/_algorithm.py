@@ -10,7 +10,7 @@ from batchdyn._core.input import Batch, Input
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.solver import GraphAlgorithm
 from batchdyn._core.store import Entries, Field, PairStore, Renumbering, generous, zeros
-from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int8Array, Int64Array
+from batchdyn_kernels.arrays import NO_INTEGERS, Array, BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.graph.adjacency import Adjacency
 from batchdyn_kernels.orientation import arcs, batches
 from batchdyn_kernels.orientation.arcs import SIDE, Arcs
@@ -91,6 +91,9 @@ class Orientation(GraphAlgorithm):
     def _are_among(self, keys: Int64Array, others: Int64Array) -> BoolArray:
         return ~first_occurrences(np.append(others, keys), self._team.size)[len(others) :]
 
+    def labelled_arcs(self, labels: Input, ends: Int64Array) -> Array:
+        return labels.vertex_labels.decode_arcs(self.store.vertices.decode(ends))
+
     def report(self, labels: Input, ignored: int) -> OrientationChanges:
         pins, came, flipped = arcs.report(
             self._arcs, self._gone, self._new, self._first_new, self._team.size
@@ -99,9 +102,7 @@ class Orientation(GraphAlgorithm):
         report = Report(ends[: 2 * came], ends[2 * came :], flipped)
         if len(self._gone) and self.store.table.revivals > self._revivals:
             report = self._net_of_returns(report)
-        added, removed = (
-            labels.labelled_vertices(self.store, each).reshape(-1, 2) for each in report[:2]
-        )
+        added, removed = (self.labelled_arcs(labels, each) for each in report[:2])
         return OrientationChanges(added, removed, ignored, added[: report.flipped].copy())
 
     def _net_of_returns(self, report: Report) -> Report:

@@ -1,6 +1,7 @@
 """The dynamic orientation of a graph."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,8 @@ class DynamicOrientation(DynamicGraph[OrientationChanges]):
         seed: One seed gives one result, whatever the threads. `None` draws a fresh one.
         threads: The most threads to use. `None` is all cores that the process may use.
         strict: Raise on a loop, on inserting what is present and on deleting what is absent.
+        bipartite: An edge's ends are on two sides, as for `DynamicMatching`.
+            An arc then has a third column, with its tail's side: 0 for left and 1 for right.
         parameters: The algorithm's own.
     """
 
@@ -51,9 +54,11 @@ class DynamicOrientation(DynamicGraph[OrientationChanges]):
         threads: int | None = None,
         *,
         strict: bool = False,
+        bipartite: bool = False,
         **parameters: Any,
     ) -> None:
-        super().__init__(ALGORITHMS, PairInput, algorithm, seed, threads, strict, parameters)
+        make_input = partial(PairInput, bipartite=bipartite)
+        super().__init__(ALGORITHMS, make_input, algorithm, seed, threads, strict, parameters)
 
     @property
     @figure
@@ -69,18 +74,17 @@ class DynamicOrientation(DynamicGraph[OrientationChanges]):
 
     @query
     def arcs(self) -> Array:
-        """Each edge's tail and head, in shape `(num_edges, 2)` and in the order of `edges()`."""
+        """A row for each edge, in the order of `edges()`: tail, head, and any side of the tail."""
         pins = self._algorithm.tail_pins(self._store.live_slots())
-        return self._labelled(spell_out(self._store.graph.vertices, pins, self._team.size)).reshape(
-            -1, 2
-        )
+        ends = spell_out(self._store.graph.vertices, pins, self._team.size)
+        return self._algorithm.labelled_arcs(self._solver.input, ends)
 
-    def out_neighbors(self, vertex: Hashable) -> Array:
+    def out_neighbors(self, vertex: Hashable, side: str = "left") -> Array:
         """The heads of the arcs that leave a vertex."""
-        return self._solver.glance(self._out_neighbors, vertex)
+        return self._solver.glance(self._out_neighbors, vertex, side)
 
-    def _out_neighbors(self, vertex: Any) -> Array:
-        number, lists = self._number(vertex), self._algorithm.out_lists
+    def _out_neighbors(self, vertex: Any, side: str) -> Array:
+        number, lists = self._number(vertex, side), self._algorithm.out_lists
         start, length, _ = lists.headers.item(number) if number != ABSENT else (0, 0, 0)
         heads, codes = lists.arena["vertex"][start : start + length], self._store.vertices.codes
         labels = self._solver.input.vertex_labels
@@ -89,27 +93,28 @@ class DynamicOrientation(DynamicGraph[OrientationChanges]):
     out_neighbours = out_neighbors
 
     @query
-    def _out_degrees(self, vertices: Flat) -> Int64Array:
-        numbers, lengths = self._numbers(vertices), self._algorithm.out_lists.headers["length"]
+    def _out_degrees(self, vertices: Flat, side: str) -> Int64Array:
+        numbers = self._numbers(vertices, side)
+        lengths = self._algorithm.out_lists.headers["length"]
         return np.where(numbers != ABSENT, lengths[numbers], 0).astype(np.int64)
 
-    def out_degrees(self, vertices: Any) -> Int64Array:
+    def out_degrees(self, vertices: Any, side: str = "left") -> Int64Array:
         """For each vertex, the number of arcs that leave it."""
-        return self._out_degrees(read_labels(vertices, "vertices"))
+        return self._out_degrees(read_labels(vertices, "vertices"), side)
 
-    def out_degree(self, vertex: Hashable) -> int:
+    def out_degree(self, vertex: Hashable, side: str = "left") -> int:
         """The number of arcs that leave one vertex."""
-        return self._solver.glance(self._out_degree, vertex)
+        return self._solver.glance(self._out_degree, vertex, side)
 
-    def _out_degree(self, vertex: Any) -> int:
-        number = self._number(vertex)
+    def _out_degree(self, vertex: Any, side: str) -> int:
+        number = self._number(vertex, side)
         return 0 if number == ABSENT else self._solver.algorithm.out_lists.headers.item(number)[1]
 
     def adjacent(self, u: Any, v: Any) -> Any:
         """Whether an edge joins `u` and `v`, as the arcs that leave those two tell.
 
         Either may be a list or an array of vertices, and then the answer is an array. A tuple is
-        one vertex.
+        one vertex. On two sides, `u` is on the left.
         """
         if (is_present := self._solver.glance(self._has_plain_edge, u, v)) is not None:
             return is_present
@@ -123,7 +128,8 @@ class DynamicOrientation(DynamicGraph[OrientationChanges]):
 
     @query
     def _are_adjacent(self, flats: list[Flat], may_broadcast: bool) -> BoolArray:
-        ones, others = map(self._numbers, flats)
+        ones = self._numbers(flats[0])
+        others = self._numbers(flats[1], "right" if self.bipartite else "left")
         if len(ones) != len(others):
             if not may_broadcast:
                 raise InputError(f"u has {len(ones):,} vertices, but v has {len(others):,}")
@@ -131,14 +137,15 @@ class DynamicOrientation(DynamicGraph[OrientationChanges]):
         return are_adjacent(self._algorithm.out_lists, ones, others, self._team.size)
 
     @query
-    def dense_subgraph(self) -> Array:
+    def dense_subgraph(self, side: str | None = None) -> Array:
         """Vertices with more than `max_out_degree - 1` edges each among them. For `optimal` only.
 
-        However those edges point, one of the vertices gets `max_out_degree` of them.
+        However those edges point, one of the vertices gets `max_out_degree` of them. On two sides,
+        `side` and the result are as for `DynamicMatching.vertex_cover`.
         """
         if not self._algorithm.is_optimal:
             raise InputError(f"{self._name} keeps no proof; choose the algorithm 'optimal'")
-        return self._labelled(self._algorithm.dense_vertices())
+        return self._labelled_set(self._algorithm.dense_vertices(), side)
 
     @figure
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from batchdyn._core import OrientationChanges, Seeds, require
+from batchdyn._core import Labels, OrientationChanges, Seeds, require
 from batchdyn._core.input import Batch
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.solver.small_pair_batches import SmallPairBatches, small_kernel
@@ -106,6 +106,9 @@ class Optimal(SmallPairBatches, Orientation):
         edits = np.empty(_EDITS_PER_UPDATE * self.most_updates, small_batch.EDIT)
         state = self._graph, self._arcs, search, levels.ceilings, self._by_vertex["proofs_of"]
         return small_batch.Arrays(self._numbers, *state, sizes, inside, edits), len(edits)
+
+    def _labelled_rows(self, rows: Int64Array, into: Labels) -> Array:
+        return into.decode_arcs(rows.ravel())
 
     def _small_changes(
         self, rows: Array, added: int, in_place: int, ignored: int

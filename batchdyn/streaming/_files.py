@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core import INSERT, InputError, InputTypeError, Labels
+from batchdyn._core import INSERT, SIDES, InputError, InputTypeError, Labels
 from batchdyn._core.input import read_integers
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import InputFile
 from batchdyn.formats._reader import Reading, open_input
 from batchdyn.formats._text import TextSource
+from batchdyn.formats._whole import with_named_sides
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.graph.rows import as_sets, take_rows
 
@@ -81,10 +82,12 @@ class Part:
     Vertices are the file's numbers. If it has names, those are their places in `names`.
     """
 
-    def __init__(self, name: str, content: InputFile | Array, is_one_of_many: bool) -> None:
+    def __init__(
+        self, name: str, content: InputFile | Array, is_one_of_many: bool, sides: Sides
+    ) -> None:
         self.name, self._content, self._is_one_of_many = name, content, is_one_of_many
         file = content if isinstance(content, InputFile) else None
-        self.sides: Sides = file.sides if file else None
+        self.sides = sides
         self.notes = file.notes if file else []
         self.skipped = file.skipped if file else {}
         self._names = file.vertex_names if file else None
@@ -129,7 +132,9 @@ class Part:
 @contextmanager
 def opened_part(path: str, reading: Reading, is_one_of_many: bool) -> Iterator[Part]:
     if (array := mapped_array(path)) is not None:
-        yield Part(path, array, is_one_of_many)
+        if reading.hints.bipartite and array.shape[1] != 2:
+            raise InputError(f"{path}: holds a hypergraph, but --bipartite needs a graph")
+        yield Part(path, array, is_one_of_many, SIDES if reading.hints.bipartite else None)
         return
     is_piped = path == STANDARD_INPUT
     name = "standard input" if is_piped else path
@@ -137,7 +142,8 @@ def opened_part(path: str, reading: Reading, is_one_of_many: bool) -> Iterator[P
         nullcontext(sys.stdin.buffer) if is_piped else open(path, "rb") as stream,
         closing(TextSource(stream, name, reading.encoding)) as source,
     ):
-        yield Part(name, open_input(source, reading.format, reading.hints), is_one_of_many)
+        file = open_input(source, reading.format, reading.hints)
+        yield Part(name, file, is_one_of_many, file.sides)
 
 
 def _described(is_hypergraph: bool, sides: Sides) -> str:
@@ -154,17 +160,7 @@ def check_alike(kinds: dict[str, tuple[bool, Sides]]) -> tuple[bool, Sides]:
     return next(iter(firsts), (False, None))
 
 
-def with_sides(labels: Array, sides: Sides) -> Array:
-    """The vertices of a bipartite graph as `read_edges` gives them."""
-    if not sides:
-        return labels
-    pairs = ((sides[number & 1], number >> 1) for number in labels.ravel().tolist())
-    return np.fromiter(pairs, object, labels.size).reshape(labels.shape)
-
-
-def labelled_pairs(codes: Int64Array, labels: Labels, sides: Sides) -> Array:
-    """The smaller integer comes first, or the first side."""
-    ones, others = codes[::2], codes[1::2]
-    is_turned = ones & 1 == 1 if sides else ones > others
-    codes = np.column_stack([np.where(is_turned, others, ones), np.where(is_turned, ones, others)])
-    return with_sides(labels.decode(codes.ravel()).reshape(-1, 2), sides)
+def labelled_pairs(codes: Int64Array, labels: Labels, named: Sides) -> Array:
+    """The smaller integer comes first, or the left vertex. It names sides as `read_edges` does."""
+    edges = labels.decode_edges(np.sort(codes.reshape(-1, 2)).ravel())
+    return with_named_sides(edges, named) if named else edges

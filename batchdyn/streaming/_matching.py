@@ -57,6 +57,7 @@ def streaming_matching(
     source: Any,
     epsilon: float = 0.25,
     *,
+    bipartite: bool | None = None,
     max_passes: int | None = None,
     early_stop: bool = True,
     bound: str = "tutte-berge",
@@ -82,6 +83,8 @@ def streaming_matching(
             a list of paths; a function that yields chunks of edges anew on each call; or any other
             edges that `DynamicMatching` takes.
         epsilon: Above 0, and at most 1.
+        bipartite: Whether an edge's first vertex is on a left side and its second on a right side.
+            By default only if the files say so, and vertices are then as `read_edges` gives them.
         max_passes: The most passes to make.
         early_stop: Stop once `size * (1 + epsilon)` reaches the upper bound.
         bound: `"tutte-berge"` takes a pass for each phase. `"free-vertices"` takes none, and is
@@ -105,7 +108,8 @@ def streaming_matching(
     )
     limit = None if max_passes is None else integer(max_passes, "max_passes", 1)
     size = integer(chunk_size, "chunk_size", 1, _MOST_CHUNK_SIZE)
-    with closing(open_source(source, Reading.of(**reading), size, temp_dir)) as edges:
+    how = Reading.of(bipartite=bipartite, **reading)
+    with closing(open_source(source, how, size, temp_dir)) as edges:
         passes = Passes(edges, limit, on_pass or (lambda: None))
         passes.match_greedily()
         for note in edges.notes:

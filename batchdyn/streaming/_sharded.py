@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from batchdyn._core import InputError, Labels, Ragged, Seeds, integer, require
+from batchdyn._core import InputError, Ragged, Seeds, integer, labels_for, require
 from batchdyn._core.store import VertexIndex
 from batchdyn.formats._reader import Reading
+from batchdyn.formats._whole import with_named_sides
 from batchdyn.matching import maximal_matching
 from batchdyn.streaming._cluster import workers
 from batchdyn.streaming._files import (
@@ -24,10 +25,9 @@ from batchdyn.streaming._files import (
     check_alike,
     labelled_pairs,
     listed_files,
-    with_sides,
 )
-from batchdyn.streaming._worker import NO_CUTOFF, Covered, Edges, Sample, sample_shard
-from batchdyn_kernels.arrays import NO_INTEGERS, Array
+from batchdyn.streaming._worker import NO_CUTOFF, BySide, Covered, Edges, Sample, sample_shard
+from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int64Array
 from batchdyn_kernels.runtime.threads import Team
 
 SAMPLE_SIZE = 1 << 21
@@ -51,7 +51,10 @@ class ShardedMatching:
     matching: Any = field(repr=False)
     """The matched edges: pairs in shape `(size, 2)`, or a `Ragged` of hyperedges."""
     cover: Array = field(repr=False)
-    """Their vertices. These meet every edge, and no fewer than `size` do."""
+    """Their vertices. These meet every edge, and no fewer than `size` do.
+
+    After `bipartite=True`, a row has a vertex and its side: 0 for left and 1 for right.
+    """
     size: int
     upper_bound: int
     """No matching is larger, since each edge needs its own vertex of the cover."""
@@ -68,8 +71,9 @@ class ShardedMatching:
 class _Coordinator:
     """Holds the matching, and one round's sample."""
 
-    def __init__(self) -> None:
-        self._labels, self._matched = Labels(), Edges(NO_INTEGERS, None, NO_INTEGERS)
+    def __init__(self, bipartite: bool) -> None:
+        self._is_bipartite, self._labels = bipartite, labels_for(bipartite)
+        self._matched = Edges(NO_INTEGERS, None, NO_INTEGERS)
         self.rounds: list[Round] = []
 
     @property
@@ -77,12 +81,26 @@ class _Coordinator:
         return len(self._matched.priorities)
 
     @property
-    def cover(self) -> Array:
-        return self._labels.decode(self._matched.vertices)
+    def codes(self) -> Int64Array:
+        """Of the matched vertices. On two sides, left and right ones take turns."""
+        return self._matched.vertices
+
+    @property
+    def covered(self) -> BySide:
+        vertices = self._labels.decode(self.codes)
+        if self._is_bipartite:
+            return Covered.of(vertices[::2]), Covered.of(vertices[1::2])
+        return Covered.of(vertices), Covered.of(NO_INTEGERS)
+
+    def cover(self, named: Sides) -> Array:
+        vertices = self._labels.decode(self.codes)
+        if named:
+            return with_named_sides(vertices, named)
+        return self._labels.with_sides(vertices, self.codes)
 
     def _encoded(self, edges: Edges, cutoff: int) -> Edges:
         labels = edges.vertices.tolist() if edges.vertices.dtype == object else edges.vertices
-        edges = edges._replace(vertices=self._labels.encode(labels, str, add=True))
+        edges = edges._replace(vertices=self._labels.encode_ends(labels, str, add=True))
         return edges.take(np.flatnonzero(edges.priorities <= cutoff))
 
     def match(self, samples: list[Sample]) -> bool:
@@ -105,11 +123,11 @@ class _Coordinator:
         self.rounds.append(Round(len(self.rounds) + 1, uncovered, sampled, self.size))
         return cutoff == NO_CUTOFF
 
-    def matching(self, is_hypergraph: bool, sides: Sides) -> Any:
+    def matching(self, is_hypergraph: bool, named: Sides) -> Any:
         if is_hypergraph:
             offsets = self._matched.offsets
-            return Ragged(np.zeros(1, np.int64) if offsets is None else offsets, self.cover)
-        return labelled_pairs(self._matched.vertices, self._labels, sides)
+            return Ragged(np.zeros(1, np.int64) if offsets is None else offsets, self.cover(None))
+        return labelled_pairs(self.codes, self._labels, named)
 
 
 class _Shards:
@@ -122,8 +140,8 @@ class _Shards:
         self._shares = list(map(os.path.getsize, paths))  # of the uncovered edges, as far as known
         self.first: dict[str, Sample] = {}  # without their edges
 
-    def sample(self, run: Any, cover: Array, size: int) -> list[Sample]:
-        common = self._reading, len(self.paths) > 1, Covered.of(cover), self._salt
+    def sample(self, run: Any, covered: BySide, size: int) -> list[Sample]:
+        common = self._reading, len(self.paths) > 1, covered, self._salt
         total = max(sum(self._shares), 1)
         quotas = (1 + size * share // total for share in self._shares)
         tasks = zip(self.paths, quotas, strict=True)
@@ -143,6 +161,7 @@ def sharded_matching(
     files: Any,
     seed: int | None = None,
     *,
+    bipartite: bool | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     sample_size: int = SAMPLE_SIZE,
@@ -158,6 +177,8 @@ def sharded_matching(
     Args:
         files: The path of a file or a folder, or a list of paths. All workers must see them there.
         seed: `None` draws a fresh one.
+        bipartite: Whether an edge's first vertex is on a left side and its second on a right side.
+            By default only if the files say so, and vertices are then as `read_edges` gives them.
         jobs: The number of local processes. `None` is one for each core.
         scheduler: The address of a running Dask scheduler, whose workers are used instead.
         sample_size: The edges that a round brings together, or two for each matched vertex if that
@@ -167,28 +188,34 @@ def sharded_matching(
         reading: The options of `read_edges`.
     """
     seeds, least = Seeds(seed), integer(sample_size, "sample_size", 1, 1 << 30)
-    shards, coordinator = _Shards(files, Reading.of(**reading), seeds.draw()), _Coordinator()
+    shards = _Shards(files, Reading.of(bipartite=bipartite, **reading), seeds.draw())
     with workers(jobs, scheduler, len(shards.paths)) as run:
-        is_done = False
-        while not is_done:
-            size = max(least, _EDGES_PER_COVERED_VERTEX * len(cover := coordinator.cover))
-            is_done = coordinator.match(shards.sample(run, cover, size))
+        samples = shards.sample(run, (Covered.of(NO_INTEGERS),) * 2, least)
+        is_hypergraph, sides = shards.kind
+        coordinator = _Coordinator(bool(sides or bipartite))
+        while True:
+            is_done = coordinator.match(samples)
+            del samples
             if on_pass:
                 on_pass()
-        cover = coordinator.cover
+            if is_done:
+                break
+            size = max(least, _EDGES_PER_COVERED_VERTEX * len(coordinator.codes))
+            samples = shards.sample(run, coordinator.covered, size)
+        codes = coordinator.codes
         if verify:
-            left = sum(each.uncovered for each in shards.sample(run, cover, 0))
+            left = sum(each.uncovered for each in shards.sample(run, coordinator.covered, 0))
             require(not left, "the matching is not maximal")
-            require(len(set(cover.tolist())) == len(cover), "two matched edges share a vertex")
+            require(len(np.unique(codes)) == len(codes), "two matched edges share a vertex")
     for path, sample in shards.first.items():
         for note in sample.notes:
             warnings.warn(f"{path}: {note}", stacklevel=2)
-    samples = shards.first.values()
+    samples, named = list(shards.first.values()), None if bipartite else sides
     return ShardedMatching(
-        coordinator.matching(*shards.kind),
-        with_sides(cover, shards.kind[1]),
+        coordinator.matching(is_hypergraph, named),
+        coordinator.cover(named),
         coordinator.size,
-        len(cover),
+        len(codes),
         len(coordinator.rounds),
         sum(each.fingerprint[0] for each in samples),
         sum(each.loops for each in samples),

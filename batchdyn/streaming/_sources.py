@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from batchdyn._core import BatchDynError, InputError, InputTypeError, Labels
+from batchdyn._core import BatchDynError, InputError, InputTypeError, labels_for
 from batchdyn._core.input import read_pairs
 from batchdyn._core.store import MAX_VERTICES, VertexIndex
 from batchdyn.formats._reader import Reading
@@ -26,6 +26,7 @@ from batchdyn.streaming._files import (
     slices,
 )
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, Int32Array, Int64Array
+from batchdyn_kernels.graph.sides import put_seconds_on_right
 from batchdyn_kernels.runtime.threads import Team
 from batchdyn_kernels.streaming.scans import narrowed
 
@@ -35,12 +36,13 @@ _WORDS = 1 << 64
 class Source(ABC):
     """Iterating over it is a pass. The first numbers the vertices, and each other is checked."""
 
-    def __init__(self, chunk_size: int) -> None:
-        self._chunk_size, self._labels, self._index = chunk_size, Labels(), VertexIndex(Team(1))
+    def __init__(self, chunk_size: int, bipartite: bool) -> None:
+        self._chunk_size, self._is_bipartite = chunk_size, bipartite
+        self._labels, self._index = labels_for(bipartite), VertexIndex(Team(1))
         self._checksum: int | None = None
         self._whole: Int32Array | None = None  # if it is no more than a chunk
         self.edges = 0
-        self.sides: Sides = None
+        self._declared_sides: Sides = None  # if the files tell of two, and the caller has not
         self.notes: list[str] = []
         self.skipped: Counter[str] = Counter()
 
@@ -52,6 +54,9 @@ class Source(ABC):
     @abstractmethod
     def _codes(self, is_first: bool) -> Iterator[Int64Array]:
         """The labels' codes, two by two."""
+
+    def _encoded(self, edges: Any, name: str, add: bool) -> Int64Array:
+        return self._labels.encode_ends(*read_pairs(edges, name, self._is_bipartite), add=add)
 
     def _first_pass(self) -> Iterator[Int32Array]:
         checksum, start = 0, []
@@ -92,7 +97,7 @@ class Source(ABC):
         return self._first_pass() if self._checksum is None else self._later_pass()
 
     def labelled(self, pairs: Int64Array) -> Array:
-        return labelled_pairs(self._index.decode(pairs.ravel()), self._labels, self.sides)
+        return labelled_pairs(self._index.decode(pairs.ravel()), self._labels, self._declared_sides)
 
     def close(self) -> None:
         """Remove what it has written."""
@@ -101,8 +106,8 @@ class Source(ABC):
 class _Chunks(Source):
     """The caller's, which are encoded anew on each pass."""
 
-    def __init__(self, start: Callable[[], Any], chunk_size: int) -> None:
-        super().__init__(chunk_size)
+    def __init__(self, start: Callable[[], Any], chunk_size: int, bipartite: bool) -> None:
+        super().__init__(chunk_size, bipartite)
         self._start = start
 
     def _codes(self, is_first: bool) -> Iterator[Int64Array]:
@@ -114,7 +119,7 @@ class _Chunks(Source):
             if isinstance(chunk, np.ndarray) and chunk.ndim == 2:
                 pieces = slices(chunk, self._chunk_size)
             for piece in pieces:
-                yield self._labels.encode(*read_pairs(piece, f"chunk {number}"), add=is_first)
+                yield self._encoded(piece, f"chunk {number}", add=is_first)
 
 
 class _Callable(_Chunks):
@@ -127,9 +132,9 @@ class _Callable(_Chunks):
 class _InMemory(Source):
     """Anything else that `read_pairs` takes."""
 
-    def __init__(self, edges: Any, chunk_size: int) -> None:
-        super().__init__(chunk_size)
-        self._all = self._labels.encode(*read_pairs(edges, "source"), add=True)
+    def __init__(self, edges: Any, chunk_size: int, bipartite: bool) -> None:
+        super().__init__(chunk_size, bipartite)
+        self._all = self._encoded(edges, "source", add=True)
 
     def _codes(self, is_first: bool) -> Iterator[Int64Array]:
         return slices(self._all, 2 * self._chunk_size)
@@ -139,7 +144,7 @@ class _Files(Source):
     """They are parsed once. Later passes read their numbers from a temporary file."""
 
     def __init__(self, paths: list[str], reading: Reading, chunk_size: int, folder: Any) -> None:
-        super().__init__(chunk_size)
+        super().__init__(chunk_size, bool(reading.hints.bipartite))
         self._paths, self._reading, self._folder = paths, reading, folder
         self._spool: IO[bytes] | None = None
 
@@ -155,13 +160,19 @@ class _Files(Source):
                 by_name = NO_INTEGERS
                 for _, numbers in part:
                     kinds[part.name] = False, part.sides
-                    self.sides = check_alike(kinds)[1]
+                    if (sides := check_alike(kinds)[1]) and not self._is_bipartite:
+                        # These are the first edges, since all files are alike.
+                        self._is_bipartite, self._declared_sides = True, sides
+                        self._labels = labels_for(True)
                     if part.names is None:
-                        yield self._labels.encode(numbers, str, add=True)
+                        yield self._labels.encode_ends(numbers, str, add=True)
                     else:
                         new = self._labels.encode(part.names[len(by_name) :], str, add=True)
                         by_name = np.append(by_name, new) if len(new) else by_name
-                        yield by_name[numbers]
+                        codes = by_name[numbers]
+                        if sides:
+                            put_seconds_on_right(codes)
+                        yield codes
                 self.notes += [f"{part.name}: {note}" for note in part.notes]
                 self.skipped.update(part.skipped)
 
@@ -201,22 +212,23 @@ class _Files(Source):
 
 
 def open_source(source: Any, reading: Reading, chunk_size: int, folder: Any) -> Source:
+    bipartite = bool(reading.hints.bipartite)
     are_paths = isinstance(source, list | tuple) and source and all(map(is_path, source))
     if is_path(source) or are_paths:
         paths = listed_files(source)
         arrays = list(map(mapped_array, paths))
         if all(each is not None and each.shape[1] == 2 for each in arrays):
-            return _Chunks(partial(list, arrays), chunk_size)
+            return _Chunks(partial(list, arrays), chunk_size, bipartite)
         return _Files(paths, reading, chunk_size, folder)
-    if reading != Reading.of():
+    if reading != Reading.of(bipartite=reading.hints.bipartite):
         raise InputError("the options for reading are for files, and the source is none")
     if isinstance(source, np.ndarray) and source.ndim == 2:
-        return _Chunks(lambda: source, chunk_size)
+        return _Chunks(lambda: source, chunk_size, bipartite)
     if callable(source) and not isinstance(source, Iterable):  # NetworkX's views are both
-        return _Callable(source, chunk_size)
+        return _Callable(source, chunk_size, bipartite)
     if source is None or isinstance(source, Iterator):
         raise InputTypeError(
             f"the source is read many times, so it cannot be {source!r}. Pass a function that"
             " yields the chunks anew"
         )
-    return _InMemory(source, chunk_size)
+    return _InMemory(source, chunk_size, bipartite)

@@ -12,6 +12,7 @@ from batchdyn.formats._reader import Reading
 from batchdyn.streaming._files import Part, Sides, opened_part
 from batchdyn_kernels.arrays import NO_INTEGERS, Array, BoolArray, Int64Array
 from batchdyn_kernels.graph.rows import take_rows
+from batchdyn_kernels.graph.sides import RIGHT, put_seconds_on_right
 from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.semisort import first_occurrences
 from batchdyn_kernels.runtime.threads import Team
@@ -19,6 +20,7 @@ from batchdyn_kernels.streaming.sampling import in_bitmap, sift
 
 NO_CUTOFF = (1 << 63) - 1
 _BITS_PER_INTEGER = 64
+_SCRAMBLER = 0x2545F4914F6CDD1D  # odd, so multiplying by it loses nothing
 
 
 class Covered(NamedTuple):
@@ -47,6 +49,9 @@ class Covered(NamedTuple):
         table = KeyTable(Team(1))
         table.insert(data.view(np.int64))
         return lambda codes: table.find(codes) != ABSENT
+
+
+BySide = tuple[Covered, Covered]  # with one side, the second is empty
 
 
 def _is_int64(label: Any) -> bool:
@@ -84,6 +89,23 @@ class _Vertices:
 
     def labelled(self, numbers: Int64Array) -> Array:
         return numbers if self._names is None else np.fromiter(self._names, object)[numbers]
+
+
+class _TwoSides(_Vertices):
+    """For a part's ends, two by two."""
+
+    def __init__(self, part: Part, left: Covered, right: Covered) -> None:
+        super().__init__(part, left)
+        self._right = _Vertices(part, right)
+
+    def look_up(self, numbers: Int64Array) -> tuple[Int64Array, BoolArray]:
+        keys, is_covered = np.empty_like(numbers), np.empty(len(numbers), np.bool_)
+        keys[::2], is_covered[::2] = super().look_up(numbers[::2].copy())
+        keys[1::2], is_covered[1::2] = self._right.look_up(numbers[1::2].copy())
+        # A key that has no bit to spare for the side is scrambled, so that it hardly meets another.
+        keys = np.where(keys << 1 >> 1 == keys, keys << 1, keys * _SCRAMBLER & ~RIGHT)
+        put_seconds_on_right(keys)
+        return keys, is_covered
 
 
 class Edges(NamedTuple):
@@ -136,8 +158,9 @@ class Sample(NamedTuple):
     skipped: dict[str, int]
 
 
-def _sample(part: Part, covered: Covered, salt: int, quota: int) -> Sample:
-    vertices, pieces, cutoff = _Vertices(part, covered), [], NO_CUTOFF
+def _sample(part: Part, covered: BySide, salt: int, quota: int) -> Sample:
+    vertices = _TwoSides(part, *covered) if part.sides else _Vertices(part, covered[0])
+    pieces, cutoff = [], NO_CUTOFF
     total, held = [0, 0, 0, 0], 0
     for offsets, numbers in part:
         rows, priorities, *counts = sift(offsets, *vertices.look_up(numbers), salt, cutoff)
@@ -158,7 +181,7 @@ def _sample(part: Part, covered: Covered, salt: int, quota: int) -> Sample:
 
 
 def sample_shard(
-    path: str, reading: Reading, is_one_of_many: bool, covered: Covered, salt: int, quota: int
+    path: str, reading: Reading, is_one_of_many: bool, covered: BySide, salt: int, quota: int
 ) -> Sample:
     try:
         with opened_part(path, reading, is_one_of_many) as part:

@@ -48,6 +48,10 @@ class SnapshotReader:
     def part(self, name: str) -> "SnapshotReader":
         return SnapshotReader(self.value(name, dict), f"{self._path}{name}/")
 
+    def with_value(self, name: str, value: Any) -> "SnapshotReader":
+        """For a migration."""
+        return SnapshotReader(self._snapshot | {name: value}, self._path)
+
     def with_values(self, **parts: Snapshot) -> "SnapshotReader":
         """For a migration: these values are put into the parts of those names."""
         changed = {name: self.value(name, dict) | values for name, values in parts.items()}

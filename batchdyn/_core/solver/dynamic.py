@@ -14,6 +14,7 @@ from batchdyn._core.saving import VERSION, File, Snapshot, SnapshotReader, write
 from batchdyn._core.solver.catalogue import Catalogue, configured
 from batchdyn._core.solver.loop import Solver
 from batchdyn_kernels.arrays import Array, Int64Array
+from batchdyn_kernels.graph.sides import RIGHT
 from batchdyn_kernels.runtime.threads import Team
 
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -102,6 +103,16 @@ class Dynamic:
 
     def _labelled(self, numbers: Int64Array) -> Array:
         return self._solver.input.labelled_vertices(self._store, numbers)
+
+    def _labelled_set(self, numbers: Int64Array, side: str | None) -> Array:
+        """Those of one side. With no side given on two sides, rows of a vertex and its side."""
+        labels, codes = self._solver.input, self._store.vertices.decode(numbers)
+        if side is None:
+            return labels.vertex_labels.with_sides(labels.vertex_labels.decode(codes), codes)
+        bit = labels.side_bit(side)
+        return labels.vertex_labels.decode(
+            codes[codes & RIGHT == bit] if labels.is_bipartite else codes
+        )
 
     def _edges_in(self, slots: Int64Array) -> Array:
         return self._solver.input.labelled_edges(self._store, self._store.keys_of(slots))

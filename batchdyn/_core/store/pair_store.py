@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.sides import SidedLabels
 from batchdyn._core.store import key_table, vertices
 from batchdyn._core.store.base import Store
 from batchdyn._core.store.edge_store import EdgeStore
@@ -19,8 +20,13 @@ from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.runtime.threads import Team
 
 
-def pair_keys(ends: Int64Array, team: Team) -> Int64Array:
-    """Keys that are equal where these edges are, in either direction. A loop's is `NO_EDGE`."""
+def pair_keys(ends: Int64Array, team: Team, bipartite: bool = False) -> Int64Array:
+    """Keys that are equal where these edges are, in either direction. A loop's is `NO_EDGE`.
+
+    With `bipartite`, the ends are ids on two sides, so direction counts and there are no loops.
+    """
+    if bipartite:
+        ends = SidedLabels(team).encode_ends(ends, str, add=True)
     index = VertexIndex(team)
     numbers = index.add(ends, len(ends))
     return encode_pairs(numbers, index.count, team.size)[0]

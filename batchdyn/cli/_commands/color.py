@@ -1,8 +1,10 @@
 """`batchdyn color`"""
 
+from functools import partial
 from typing import Any
 
 import click
+import numpy as np
 
 from batchdyn import DynamicColoring
 from batchdyn.cli._options import FileOptions, for_files
@@ -33,8 +35,8 @@ class _Coloring(OnGraphSolver):
 
     def table(self, file: InputFile, as_csv: bool) -> Table:
         rows = self.solver.coloring()
-        vertices, colors = rows[rows[:, 0].argsort()].T
-        columns = {"side": file.sides_of(vertices)} if file.sides else {}
+        vertices, colors, *sides = rows[np.lexsort([rows[:, -1], rows[:, 0]])].T
+        columns = {"side": file.named_sides(*sides)} if file.sides else {}
         columns |= {"vertex": file.labelled(vertices), "color": colors.tolist()}
         return list(columns), zip(*columns.values(), strict=True)
 
@@ -49,5 +51,5 @@ def color(algorithm: str, parameters: dict[str, Any], **common: Any) -> None:
     is standard input. No edge's ends get the same color, and no color is above the largest degree.
     """
     options = FileOptions(**common)
-    solver = DynamicColoring(algorithm, options.seed, options.threads, **parameters)
-    run_on_graph(options, _Coloring(solver), "a coloring")
+    make = partial(DynamicColoring, algorithm, options.seed, options.threads, **parameters)
+    run_on_graph(options, lambda sided: _Coloring(make(bipartite=sided)), "a coloring")

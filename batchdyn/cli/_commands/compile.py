@@ -67,9 +67,9 @@ def _static() -> None:
 
 
 def _sides() -> None:
-    matching = bd.DynamicMatching(bipartite=True)
+    matching = bd.DynamicMatching("maximum", bipartite=True)
     matching.insert(_PATH[:1])
-    matching.mates([0])
+    matching.vertex_cover()
 
 
 def _large() -> None:

@@ -7,6 +7,7 @@ import click
 import numpy as np
 
 from batchdyn import Changes, DynamicSetCover, InputError
+from batchdyn._core import as_one_side, labels_for
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.store import KeyTable
 from batchdyn.cli._options import FileOptions, for_files
@@ -18,6 +19,7 @@ from batchdyn.cover._algorithms import ALGORITHMS
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import InputFile
 from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int64Array
+from batchdyn_kernels.graph.sides import RIGHT
 from batchdyn_kernels.runtime.threads import Team
 
 
@@ -71,9 +73,8 @@ class _Cover(Target):
     def table(self, file: InputFile, as_csv: bool) -> Table:
         sets = np.sort(self.solver.cover())
         if file.sides:
-            return ["side", self.set_noun], zip(
-                file.sides_of(sets), file.labelled(sets), strict=True
-            )
+            sides, vertices = file.named_sides(sets & RIGHT), labels_for(True).decode(sets)
+            return ["side", self.set_noun], zip(sides, file.labelled(vertices), strict=True)
         return [self.set_noun], zip(file.labelled(sets))
 
 
@@ -99,8 +100,8 @@ class _VertexCover(_Cover, OnGraph):
 
     title, noun, set_noun = "Graph", "edge", "vertex"
 
-    def __init__(self, solver: DynamicSetCover) -> None:
-        self.solver = solver
+    def __init__(self, solver: DynamicSetCover, file: InputFile) -> None:
+        self.solver, self.is_bipartite, self._name = solver, bool(file.sides), file.source.name
         self._vertices = KeyTable(Team(1))
 
     def snapshot(self) -> Snapshot:
@@ -110,8 +111,11 @@ class _VertexCover(_Cover, OnGraph):
         vertices = saved.array("vertices", np.int64)
         self._vertices.restore(vertices, np.zeros(len(vertices), np.int8))
 
+    def _sets(self, edges: Int64Array) -> Int64Array:
+        return as_one_side(edges, self._name) if self.is_bipartite else edges
+
     def _ids(self, edges: Int64Array) -> Int64Array:
-        one, other = self._vertices.intern(edges.ravel()).reshape(-1, 2).T
+        one, other = self._vertices.intern(self._sets(edges).ravel()).reshape(-1, 2).T
         return np.minimum(one, other) << 32 | np.maximum(one, other)
 
     def has(self, edges: Int64Array) -> BoolArray:
@@ -119,7 +123,7 @@ class _VertexCover(_Cover, OnGraph):
 
     def update(self, delete: Int64Array, insert: Int64Array) -> Changes:
         edges = insert.compress(self.are_edges(insert), axis=0)
-        changes = self.solver.update(self._ids(delete), (self._ids(edges), edges))
+        changes = self.solver.update(self._ids(delete), (self._ids(edges), self._sets(edges)))
         return replace(changes, ignored=changes.ignored + len(insert) - len(edges))
 
 
@@ -150,6 +154,6 @@ def cover(algorithm: str, parameters: dict[str, Any], unit_costs: bool, **common
         )
         if isinstance(file, HypergraphFile):
             return _SetCover(solver, file, costs)
-        return _VertexCover(solver)
+        return _VertexCover(solver, file)
 
     run_on_file(options, target_for)

@@ -9,6 +9,7 @@ import click
 import numpy as np
 
 from batchdyn import InputError, Ragged, workloads
+from batchdyn._core import as_one_side
 from batchdyn.cli import _options as options
 from batchdyn.cli._files import STANDARD_STREAM, check_distinct, reading
 from batchdyn.cli._words import counted
@@ -21,15 +22,23 @@ from batchdyn.workloads._stream import USUAL_BATCH_SIZE
 _EDGES_PER_VERTEX, _USUAL_VERTICES = 8, 1 << 16
 
 
-def _read_edges(source: str, source_format: str | None = None) -> Any:
+def _read_edges(
+    source: str, source_format: str | None = None, bipartite: bool | None = None
+) -> Any:
     with reading(source) as text:
-        file = open_input(text, source_format, Hints())
+        file = open_input(text, source_format, Hints(bipartite=bipartite))
         kinds, edges = all_updates(file)
     for note in file.notes:
         click.echo(f"Note: {text.name}: {note}", err=True)
     if not kinds.all():
         raise InputError(f"{text.name}: has deletions, so it is a stream and not a graph")
-    return edges if file.sides else labelled_edges(file, edges)
+    if not file.sides:
+        return labelled_edges(file, edges)
+    # A stream has one side, so an id takes its side along.
+    if file.vertex_names is None:
+        return as_one_side(edges, text.name)
+    left, right = file.sides
+    return [(f"{left}:{u}", f"{right}:{v}") for u, v in labelled_edges(file, edges).tolist()]
 
 
 _KINDS: dict[str, Callable[..., Any]] = {
@@ -112,6 +121,7 @@ def _integer(name: str, help: str) -> Any:
 @_integer("--rounds", "hubs: times that their leaves come and go (1,024).")
 @click.option("--source", type=options.SOURCE, help="file: your graph or hypergraph.")
 @click.option("--source-format", type=click.Choice(list(FORMATS)), metavar="NAME", help="Of that.")
+@options.bipartite
 @click.option("--rho", type=float, help="Random order, with so many deletions per insertion.")
 @_integer("--window", "Random order, and the oldest edges leave to keep N.")
 @click.option("--eta", type=float, help="Share of a window's deletions aimed at `trivial`.")

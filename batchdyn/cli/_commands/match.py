@@ -3,7 +3,6 @@
 from typing import Any
 
 import click
-import numpy as np
 
 from batchdyn import DynamicHypergraphMatching, DynamicMatching
 from batchdyn.cli._options import FileOptions, for_files
@@ -45,8 +44,6 @@ class _Matching(Target):
 class GraphMatching(_Matching, OnGraphSolver):
     def table(self, file: InputFile, as_csv: bool) -> Table:
         pairs = self.solver.matching()
-        if file.sides:
-            pairs = np.where(pairs[:, :1] & 1, pairs[:, ::-1], pairs)
         return ["source", "target"], zip(*map(file.labelled, pairs.T), strict=True)
 
 
@@ -89,7 +86,9 @@ def match(algorithm: str, parameters: dict[str, Any], **common: Any) -> None:
             )
             return _HypergraphMatching(solver, file)
         return GraphMatching(
-            DynamicMatching(algorithm, options.seed, options.threads, **parameters)
+            DynamicMatching(
+                algorithm, options.seed, options.threads, bipartite=bool(file.sides), **parameters
+            )
         )
 
     run_on_file(options, target_for)

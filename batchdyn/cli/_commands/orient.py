@@ -1,5 +1,6 @@
 """`batchdyn orient`"""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -36,10 +37,10 @@ class _Orientation(OnGraphSolver):
         }
 
     def table(self, file: InputFile, as_csv: bool) -> Table:
-        tails, heads = self.solver.arcs().T
+        tails, heads, *sides = self.solver.arcs().T
         columns = {"source": file.labelled(tails), "target": file.labelled(heads)}
         if file.sides:
-            columns["source_side"] = file.sides_of(tails)
+            columns["source_side"] = file.named_sides(*sides)
         return list(columns), zip(*columns.values(), strict=True)
 
 
@@ -53,5 +54,5 @@ def orient(algorithm: str, parameters: dict[str, Any], **common: Any) -> None:
     is standard input. By default the largest out-degree is the least possible after every batch.
     """
     options = FileOptions(**common)
-    solver = DynamicOrientation(algorithm, options.seed, options.threads, **parameters)
-    run_on_graph(options, _Orientation(solver), "an orientation")
+    make = partial(DynamicOrientation, algorithm, options.seed, options.threads, **parameters)
+    run_on_graph(options, lambda sided: _Orientation(make(bipartite=sided)), "an orientation")

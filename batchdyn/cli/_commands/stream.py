@@ -22,6 +22,7 @@ from batchdyn import (
     sharded_matching,
     streaming_matching,
 )
+from batchdyn._core import SIDES
 from batchdyn.cli import _options as options
 from batchdyn.cli._files import STANDARD_STREAM, check_distinct, is_csv, write_rows, writing
 from batchdyn.cli._plot import plotting, size_by_passes
@@ -31,6 +32,7 @@ from batchdyn.cli._words import counted, print_rows, skipped_lines
 from batchdyn.streaming._files import CHUNK_SIZE, listed_files
 from batchdyn.streaming._matching import BOUNDS
 from batchdyn.streaming._sharded import SAMPLE_SIZE
+from batchdyn_kernels.arrays import Array
 
 Result = StreamingMatching | ShardedMatching
 
@@ -61,7 +63,10 @@ def _matching_table(matching: Any, as_csv: bool) -> Table:
     return ["source", "target"], ((u[1], v[1]) for u, v in rows) if has_sides else rows
 
 
-def _cover_table(cover: list[Any]) -> Table:
+def _cover_table(vertices: Array) -> Table:
+    cover = vertices.tolist()
+    if vertices.ndim == 2:
+        return ["side", "vertex"], ((SIDES[side], vertex) for vertex, side in cover)
     has_sides = cover and isinstance(cover[0], tuple)
     return (["side", "vertex"], cover) if has_sides else (["vertex"], zip(cover))
 
@@ -220,7 +225,7 @@ def stream(
         if output and output_stream:
             write_rows(output_stream, output, *_matching_table(result.matching, is_csv(output)))
         if cover and cover_stream and isinstance(result, ShardedMatching):
-            write_rows(cover_stream, cover, *_cover_table(result.cover.tolist()))
+            write_rows(cover_stream, cover, *_cover_table(result.cover))
         if trace_stream:
             rows: list[Any] = (
                 result.rounds if isinstance(result, ShardedMatching) else result.phases

@@ -19,7 +19,7 @@ from batchdyn._core.saving import SnapshotReader, opened_archive, write_archive
 from batchdyn._load import verified
 from batchdyn.cli._options import FileOptions
 from batchdyn.cli._runs.record import Run
-from batchdyn.cli._runs.targets import Target
+from batchdyn.cli._runs.targets import OnGraphSolver, Target
 from batchdyn_kernels.arrays import Array
 from batchdyn_kernels.runtime.interrupts import HeldSignals
 
@@ -43,6 +43,12 @@ class Checkpoints:
         for array in arrays:
             self._checksum = zlib.crc32(np.ascontiguousarray(array).data, self._checksum)
 
+    def _add_batch(self, batch: Updates) -> None:
+        """On two sides, each id counts with its side, as it did in format 1."""
+        if self._target.is_bipartite:
+            batch = batch._replace(edges=batch.edges << 1 | np.arange(2))
+        self._add(batch)
+
     def _save(self) -> None:
         start = time.monotonic()
         run = self._settings | self._run.snapshot() | self._target.snapshot()
@@ -64,9 +70,19 @@ class Checkpoints:
         for then, name, option, now in compared:
             if (value := then.value(name, int, str, dict)) != now[name]:
                 raise InputError(f"was made with {option} {value}, not {now[name]}")
+        if ("bipartite" in saved) != ("bipartite" in fresh):
+            raise InputError(f"was made with --{'no-' * ('bipartite' in fresh)}bipartite")
+
+    def _with_sides(self, saved: SnapshotReader) -> SnapshotReader:
+        """In format 1, a solver got a two-sided file's vertices as what are now their codes."""
+        is_declared = self._options.bipartite is None and isinstance(self._target, OnGraphSolver)
+        if is_declared and self._target.is_bipartite and saved.integer("version") == 1:
+            return saved.with_value("bipartite", True)
+        return saved
 
     def _resume(self, batches: Iterator[Updates]) -> None:
-        with opened_archive(self._path) as saved:
+        with opened_archive(self._path) as opened:
+            saved = self._with_sides(opened)
             self._check_settings(saved)
             run = saved.part("run")
             self._target.solver = verified(saved, team_of(self._options.threads).size)
@@ -74,7 +90,7 @@ class Checkpoints:
             self._run.restore(run)
             checksum, count = run.integer("checksum"), run.integer("batches")
         for batch in islice(batches, count):
-            self._add(batch)
+            self._add_batch(batch)
             count -= 1
         if count or checksum != self._checksum:
             raise InputError(
@@ -94,7 +110,7 @@ class Checkpoints:
                 with HeldSignals():  # so that the solver and the run's record stay in step
                     self._is_saved = is_whole = False
                     apply(batch)
-                    self._add(batch)
+                    self._add_batch(batch)
                     is_whole = True
                 if time.monotonic() >= self._due:
                     self._save()

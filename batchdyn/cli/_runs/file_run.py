@@ -58,12 +58,9 @@ def _replay(file: InputFile, target: Target, run: Run, options: FileOptions) -> 
                 apply(batch)
 
 
-def run_on_graph(options: FileOptions, target: Target, purpose: str) -> None:
-    def target_for(file: InputFile) -> Target:
-        require_graph(file, purpose)
-        return target
-
-    run_on_file(options, target_for)
+def run_on_graph(options: FileOptions, target_for: Callable[[bool], Target], purpose: str) -> None:
+    """`target_for` is told whether the graph has two sides."""
+    run_on_file(options, lambda file: target_for(bool(require_graph(file, purpose).sides)))
 
 
 def run_on_file(options: FileOptions, target_for: Callable[[InputFile], Target]) -> None:

@@ -26,6 +26,7 @@ class Target(ABC):
     idle_updates: str  # the kinds that change nothing
     noun = "edge"
     may_change = False  # whether an edge that is deleted can come back as another
+    is_bipartite = False
 
     @property
     @abstractmethod
@@ -81,10 +82,10 @@ class OnGraph(Target):
     idle_updates = "repeats, loops or absent edges"
 
     def keys(self, edges: Int64Array, team: Team) -> Int64Array:
-        return pair_keys(edges.ravel(), team)
+        return pair_keys(edges.ravel(), team, self.is_bipartite)
 
     def are_edges(self, edges: Int64Array) -> BoolArray:
-        return edges[:, 0] != edges[:, 1]
+        return (edges[:, 0] != edges[:, 1]) | self.is_bipartite
 
 
 class OnGraphSolver(OnGraph):
@@ -92,6 +93,7 @@ class OnGraphSolver(OnGraph):
 
     def __init__(self, solver: Any) -> None:
         self.solver: Any = solver
+        self.is_bipartite = solver.bipartite
 
     def has(self, edges: Int64Array) -> BoolArray:
         return self.solver.has_edges(edges)

@@ -69,5 +69,4 @@ class DeclaredGraph(GraphFile):
         if (is_bad := (ends < 1) | (ends > np.array(self._most_ids))).any():
             most = self._most_ids[is_bad.argmax() % 2]
             table.refuse(fields, is_bad, f"is no vertex: by the header, they run from 1 to {most}")
-        kinds = np.full(len(table), INSERT, np.int8)
-        return Updates(kinds, self._on_sides(table, ends) if self.sides else ends)
+        return Updates(np.full(len(table), INSERT, np.int8), ends)

@@ -3,8 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 
-import numpy as np
-
 from batchdyn._core import InputError, Updates
 from batchdyn.formats._graphs.columns import time_column
 from batchdyn.formats._input_file import Hints, InputFile
@@ -75,8 +73,3 @@ class GraphFile(InputFile):
 
     def _vertices(self, table: Table, columns: tuple[int, int]) -> Int64Array:
         return read_vertices(table, table.columns(columns), self._names)
-
-    def _on_sides(self, table: Table, ends: Int64Array) -> Int64Array:
-        """The numbers of a bipartite graph's vertices, whose ids are in the first two columns."""
-        table.refuse(table.columns((0, 1)), ends << 1 >> 1 != ends, "does not fit in 63 bits")
-        return ends << 1 | np.arange(2)

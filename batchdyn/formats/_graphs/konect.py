@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from batchdyn._core import DELETE, INSERT, InputError, Updates
+from batchdyn._core import DELETE, INSERT, SIDES, InputError, Updates
 from batchdyn.formats._graphs.graph_file import GraphFile
 from batchdyn.formats._input_file import Hints
 from batchdyn.formats._text import Table, TextSource
@@ -24,7 +24,7 @@ class Konect(GraphFile):
         super().__init__("konect", source, delimiter, header=False, names=False)
         header = HEADER.match(source.head)
         structure, weights, count = header.groups() if header else (None, None, None)
-        self.sides = ("left", "right") if structure == b"bip" else None
+        self.sides = SIDES if structure == b"bip" else None
         self._may_delete, self._declared = weights not in _SIGNED, int(count or 0)
         self._total_weight, self._latest = 0.0, None
         self._is_in_order, self._has_deleted = True, False
@@ -57,4 +57,4 @@ class Konect(GraphFile):
             follows = self._latest is None or self._latest <= times[0]
             self._is_in_order &= bool(follows and (times[:-1] <= times[1:]).all())
             self._latest = times[-1]
-        return Updates(kinds, self._on_sides(table, ends) if self.sides else ends)
+        return Updates(kinds, ends)
