@@ -26,6 +26,7 @@ from batchdyn.streaming import (
     sharded_matching,
     streaming_matching,
 )
+from batchdyn.weighted import DynamicWeightedMatching, WeightedMatching, weighted_matching
 
 __version__ = "0.1.0"
 
@@ -38,6 +39,7 @@ __all__ = [
     "DynamicMatching",
     "DynamicOrientation",
     "DynamicSetCover",
+    "DynamicWeightedMatching",
     "InputError",
     "InputTypeError",
     "OrientationChanges",
@@ -45,6 +47,7 @@ __all__ = [
     "ShardedMatching",
     "StreamingMatching",
     "VerificationError",
+    "WeightedMatching",
     "ilp_orientation",
     "load",
     "maximal_matching",
@@ -53,5 +56,6 @@ __all__ = [
     "read_edges",
     "sharded_matching",
     "streaming_matching",
+    "weighted_matching",
     "workloads",
 ]

@@ -8,6 +8,7 @@ from batchdyn.coloring import DynamicColoring
 from batchdyn.cover import DynamicSetCover
 from batchdyn.matching import DynamicHypergraphMatching, DynamicMatching
 from batchdyn.orientation import DynamicOrientation
+from batchdyn.weighted import DynamicWeightedMatching
 
 _CLASSES: dict[str, Any] = {
     each.__name__: each
@@ -17,6 +18,7 @@ _CLASSES: dict[str, Any] = {
         DynamicSetCover,
         DynamicColoring,
         DynamicOrientation,
+        DynamicWeightedMatching,
     )
 }
 

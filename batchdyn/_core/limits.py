@@ -8,3 +8,5 @@ MAX_LINE_BYTES = 1 << 28
 # For a field in quotes that goes on past a chunk. An unclosed quote would take in the whole file.
 MAX_QUOTED_BYTES = 1 << 22
 MAX_JSON_DEPTH = 512
+# A sum of many weights, each times a capacity, stays finite.
+MAX_WEIGHT = 1e280

@@ -14,12 +14,12 @@ from batchdyn._core.input import Batch, Input
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import Algorithm, Rebuild
 from batchdyn._core.store import HyperedgeStore, Renumbering, tallied
+from batchdyn._core.total import Total
 from batchdyn.cover._bound import LowerBound
 from batchdyn.cover._checks import check_bound, check_cover
 from batchdyn.cover._costs import Costs
 from batchdyn.cover._gap import GapWatch
 from batchdyn.cover._instance import Instance, Step
-from batchdyn.cover._total import Total
 from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int8Array, Int64Array
 from batchdyn_kernels.matching.leveled.small_batch import UPDATE_COUNTS
 from batchdyn_kernels.primitives.hash_table import ABSENT

@@ -6,10 +6,10 @@ import numpy as np
 
 from batchdyn._core import Labels
 from batchdyn._core.store import GrowingLists, Hyperedges, KeyTable
+from batchdyn._core.total import Total
 from batchdyn.cover._bound import LowerBound
 from batchdyn.cover._instance import Instance, Schedule
 from batchdyn.cover._state import State
-from batchdyn.cover._total import Total
 from batchdyn.matching._leveled.hypergraphs.small_batches import SmallBatchPath
 from batchdyn_kernels.cover import small_batch
 from batchdyn_kernels.cover.small_batch import Arrays, Prices

@@ -111,7 +111,7 @@ def _is_record(row: Any) -> bool:
     return isinstance(row, Mapping) and all(isinstance(key, str) for key in row)
 
 
-def _as_rows(edges: Any, name: str, each: str) -> list[Any]:
+def as_rows(edges: Any, name: str, each: str) -> list[Any]:
     """A list of things that have a length."""
     rows = _as_list(edges, name, f"an array or an iterable of {each}s")
     kinds = set(map(type, rows))
@@ -158,8 +158,11 @@ def _as_stored(matrix: Any) -> Any:
     return matrix
 
 
-def _adjacent_pairs(matrix: Any, name: str, bipartite: bool) -> Int64Array:
-    """Each edge once, in sorted order. On one side, the matrix may have one triangle or both."""
+def matrix_entries(matrix: Any, name: str, bipartite: bool) -> tuple[Int64Array, Array]:
+    """Each edge once, in sorted order, and its value.
+
+    On one side the matrix may have one triangle or both, and then the lower one's value stands.
+    """
     if matrix.ndim != 2:
         raise InputError(f"{name}: expected a matrix with rows and columns, not {matrix.shape}")
     if not bipartite and matrix.shape[0] != matrix.shape[1]:
@@ -167,14 +170,15 @@ def _adjacent_pairs(matrix: Any, name: str, bipartite: bool) -> Int64Array:
             f"{name}: an adjacency matrix must be square, not {matrix.shape};"
             " bipartite=True reads rows against columns"
         )
-    entries = _as_stored(matrix).tocoo()
+    entries = _as_stored(matrix).tocoo(copy=True)
+    entries.sum_duplicates()  # as SciPy reads them
     pairs = np.column_stack([entries.row, entries.col])
     if not bipartite:
         pairs.sort(axis=1)
-    pairs = pairs[np.lexsort(pairs.T[::-1])]
-    is_first = np.ones(len(pairs), np.bool_)
-    is_first[1:] = (pairs[1:] != pairs[:-1]).any(axis=1)
-    return pairs[is_first]
+    order = np.lexsort((entries.row, *pairs.T[::-1]))
+    pairs, is_last = pairs[order], np.ones(len(pairs), np.bool_)
+    is_last[:-1] = (pairs[1:] != pairs[:-1]).any(axis=1)
+    return pairs[is_last], entries.data[order[is_last]]
 
 
 def _undirected_graph_of(edges: Any) -> Any:
@@ -221,8 +225,11 @@ def read_labels(labels: Any, name: str) -> Flat:
     return Flat(_from_array(array, name), where)
 
 
-def read_pairs(edges: Any, name: str, bipartite: bool = False) -> Flat:
-    """A graph's edges, as their ends two by two. On two sides, the left end comes first."""
+def read_pairs(edges: Any, name: str, bipartite: bool = False, source: Any = None) -> Flat:
+    """A graph's edges, as their ends two by two. On two sides, the left end comes first.
+
+    `source` is what the edges were taken from, if that may know their sides.
+    """
 
     def where(index: int) -> str:
         return f"{name}, row {index // 2}"
@@ -232,12 +239,14 @@ def read_pairs(edges: Any, name: str, bipartite: bool = False) -> Flat:
     if type(edges) is np.ndarray and edges.dtype is _INT64 and edges.shape[1:] == (2,):
         _check_size(edges.size, name)
         return Flat(for_kernels(edges).ravel(), where)
-    table = _adjacent_pairs(edges, name, bipartite) if is_sparse(edges) else _as_table(edges, name)
+    table = (
+        matrix_entries(edges, name, bipartite)[0] if is_sparse(edges) else _as_table(edges, name)
+    )
     if not _holds_rows(table):
         if table.shape[1:] != (2,) and table.shape[:1] != (0,):
             raise InputError(f"{name}: expected edges of shape (k, 2), not {table.shape}")
         return Flat(_from_array(table, name), where)
-    rows = _as_rows(table, name, "pair")
+    rows = as_rows(table, name, "pair")
     if set(map(len, rows)) - {2}:
         index = next(i for i, row in enumerate(rows) if len(row) != 2)
         are_columns = len(rows) == 2 and len(rows[0]) == len(rows[1])
@@ -246,7 +255,10 @@ def read_pairs(edges: Any, name: str, bipartite: bool = False) -> Flat:
             f"{name}, row {index}: an edge has 2 vertices, not {len(rows[index])}{advice}"
         )
     ends = list(chain.from_iterable(rows))
-    if bipartite and (graph := _undirected_graph_of(edges)) is not None:
+    if (
+        bipartite
+        and (graph := _undirected_graph_of(edges if source is None else source)) is not None
+    ):
         ends = _left_first(ends, graph, where)
     return Flat(_from_list(ends), where)
 
@@ -269,7 +281,7 @@ def _flatten_rows(edges: Any, name: str, each: str) -> tuple[Int64Array, Uncoded
         if table.ndim != 2 and table.shape[:1] != (0,):
             raise InputError(f"{name}: expected {each}s of shape (k, r), not {table.shape}")
         return np.arange(table.shape[0] + 1) * table.shape[-1], _from_array(table, name)
-    rows = _as_rows(table, name, each)
+    rows = as_rows(table, name, each)
     offsets = np.zeros(len(rows) + 1, np.int64)
     np.cumsum(np.fromiter(map(len, rows), np.int64, len(rows)), out=offsets[1:])
     return offsets, _from_list(list(chain.from_iterable(rows)))
@@ -302,7 +314,7 @@ def read_either_kind(
         elif isinstance(edges, Ragged):
             hypergraph = True
         elif _holds_rows(edges := _as_table(edges, "edges")):
-            edges = _as_rows(edges, "edges", "row")
+            edges = as_rows(edges, "edges", "row")
             hypergraph = bool(set(map(len, edges)) - {2})
         else:
             hypergraph = edges.ndim == 2 and edges.shape[1] != 2

@@ -19,6 +19,8 @@ class Batch(NamedTuple):
     gone: Int64Array  # a graph's edges by their ends, two by two; a hypergraph's by their ids
     new: Any  # ends as well, or `Hyperedges`; `None` if there is nothing to insert
     updates: int  # as the caller counts them, with those that will change nothing
+    weights: Any = None  # of `new`, where edges have any
+    capacities: tuple[Int64Array, Int64Array] | None = None  # some vertices, and their new ones
 
 
 class Input(ABC):
@@ -71,11 +73,15 @@ class Input(ABC):
         """`ABSENT` for an unknown vertex."""
         return store.vertices.find(self.vertex_codes(vertices, side))
 
+    def _codes_in_use(self, store: Any) -> Int64Array:
+        """All those that can be names'."""
+        return store.vertices.hashed_codes
+
     def forget_unused_labels(self, store: Any) -> None:
-        self.vertex_labels.keep_only(store.vertices.hashed_codes)
+        self.vertex_labels.keep_only(self._codes_in_use(store))
 
     def snapshot(self) -> Snapshot:
         return {"vertex_labels": self.vertex_labels.snapshot()}
 
     def restore(self, saved: SnapshotReader, store: Any) -> None:
-        self.vertex_labels.restore(saved.part("vertex_labels"), store.vertices.hashed_codes)
+        self.vertex_labels.restore(saved.part("vertex_labels"), self._codes_in_use(store))

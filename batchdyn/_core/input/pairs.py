@@ -37,15 +37,26 @@ class PairInput(Input):
 
     def check(self, store: PairKeys, flattened: tuple[Flat, Flat]) -> Batch:
         with self.vertex_labels.tentatively():
-            gone = self.vertex_labels.encode_ends(*flattened[0], add=False)
-            new = self.vertex_labels.encode_ends(*flattened[1], add=True)
-            store.check_room(len(new) // 2, len(new))
+            batch = self._encoded(store, *flattened)
             if self.is_strict:
-                deleted, keys = store.find(gone), pair_keys(new, self._team)
-                check_deletions(deleted, "edge", self._team.size)
-                refuse(keys == NO_EDGE, "insert", "the edge is a self-loop")
-                check_insertions(keys, store.find(new), deleted, "edge", self._team.size)
+                present = NO_INTEGERS if batch.new is None else store.find(batch.new)
+                self._refuse_idle(store, batch, present)
+        return batch
+
+    def _encoded(self, store: PairKeys, delete: Flat, insert: Flat) -> Batch:
+        gone = self.vertex_labels.encode_ends(*delete, add=False)
+        new = self.vertex_labels.encode_ends(*insert, add=True)
+        store.check_room(len(new) // 2, len(new))
         return Batch(gone, new if len(new) else None, (len(gone) + len(new)) // 2)
+
+    def _refuse_idle(self, store: PairKeys, batch: Batch, present: Int64Array) -> None:
+        """`present` has the slot of each edge to insert that is already there as it is asked for."""
+        deleted, threads = store.find(batch.gone), self._team.size
+        check_deletions(deleted, "edge", threads)
+        if batch.new is not None:
+            keys = pair_keys(batch.new, self._team)
+            refuse(keys == NO_EDGE, "insert", "the edge is a self-loop")
+            check_insertions(keys, present, deleted, "edge", threads)
 
     def deleting(self, store: PairKeys, keys: Int64Array, idle: int) -> Batch:
         ends = np.append(store.ends_of(keys), np.full(2 * idle, UNKNOWN))

@@ -48,9 +48,11 @@ class Solver:
         return self._run(self.input.check(self.store, flattened))
 
     def delete_vertices(self, vertices: Flat, side: str) -> Any:
-        return self.write(
-            lambda: self._run(deleting_vertices(self.algorithm, self.input, vertices, side))
-        )
+        return self.run(lambda: deleting_vertices(self.algorithm, self.input, vertices, side))
+
+    def run(self, make_batch: Callable[..., Batch], *arguments: Any) -> Any:
+        """Apply a batch that is made under the lock."""
+        return self.write(lambda: self._run(make_batch(*arguments)))
 
     def _run(self, batch: Batch) -> Changes:
         small, changes = self.small_batches, None

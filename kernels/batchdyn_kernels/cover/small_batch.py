@@ -21,7 +21,6 @@ from batchdyn_kernels.cover.tally import (
     SAVED_CREDIT,
     SETS_PER_PIN,
 )
-from batchdyn_kernels.cover.total import add_exactly, rounded
 from batchdyn_kernels.graph.few_hyperedges import code_of, number_of
 from batchdyn_kernels.graph.incidence import Incidence, pins
 from batchdyn_kernels.graph.rows import Rows
@@ -30,6 +29,7 @@ from batchdyn_kernels.matching.leveled.small_batch import DECLINED
 from batchdyn_kernels.primitives.hash_table import ABSENT, LIVE, USED, Table
 from batchdyn_kernels.primitives.heap import Heap
 from batchdyn_kernels.primitives.lists import Lists, append_one, has_room_to_append
+from batchdyn_kernels.primitives.total import add_exactly, rounded
 from batchdyn_kernels.runtime.jit import inline, lean_kernel, step
 
 # Above what the greedy's handicaps and rounding can add to a cost.

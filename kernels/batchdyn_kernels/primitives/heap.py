@@ -59,6 +59,11 @@ def postpone_first(heap: Heap, size: int, key: float) -> None:
 
 
 @inline
+def replace_first(heap: Heap, size: int, key: float, item: int) -> None:
+    _sink(heap, size, int64(0), key, item)
+
+
+@inline
 def drop_first(heap: Heap, size: int) -> int:
     """Return the new size."""
     last = size - 1

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from batchdyn_kernels.arrays import Float64Array
-from batchdyn_kernels.cover.total import MOST_PARTS
+from batchdyn_kernels.primitives.total import MOST_PARTS
 
 
 class Total:

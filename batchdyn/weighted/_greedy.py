@@ -1,0 +1,59 @@
+"""The greedy matching, kept up by rounds of proposals as in Khan and others' b-Suitor."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from batchdyn._core import require
+from batchdyn._core.store import Field
+from batchdyn.weighted._algorithm import Weighted, take_all
+from batchdyn.weighted._checks import are_matched, is_at_most, lightest_if_full
+from batchdyn_kernels.arrays import Int64Array
+from batchdyn_kernels.runtime.undispatched import Undispatched
+from batchdyn_kernels.weighted import suitors
+from batchdyn_kernels.weighted.bound import descend
+
+# After so many, the bound falls by less than a thousandth a sweep on most graphs.
+_BOUND_SWEEPS = 12
+
+_wake, _propose = Undispatched(suitors.wake), Undispatched(suitors.propose)
+
+
+class Greedy(Weighted):
+    FIELDS: ClassVar[dict[str, Field]] = {"rebuffs": Field(np.int8)}
+    BY_SUM = False  # whether an edge must outweigh both matches that it ends, and not each
+
+    def _repair(self, offered: Int64Array, updates: int) -> None:
+        self._settle(offered)
+        take_all.call(self.graph.arrays.touched)
+
+    def _settle(self, offered: Int64Array) -> None:
+        graph, threads = self.graph.arrays, self._team.size
+        _wake.call(graph, offered, self.BY_SUM, threads)
+        while not _propose.call(graph, self.graph.by_vertex["rebuffs"], self.BY_SUM, threads):
+            pass  # it has paused for Ctrl-C
+
+    def _forget_batch(self) -> None:
+        super()._forget_batch()
+        self._bound: float | None = None
+
+    def upper_bound(self) -> float:
+        """The prices prove twice the weight. Some passes over the graph find better ones."""
+        if self._bound is None:
+            graph = self.graph
+            prices = graph.arrays.prices[: graph.count] / 2
+            for _ in range(_BOUND_SWEEPS):
+                prices = descend(graph.arrays, prices, self.store.pins, self._team.size)
+            self._bound = max(self.weight, min(2 * self.weight, self.bound_from(prices)))
+        return self._bound
+
+    def _check_guarantee(self, live: Int64Array) -> None:
+        graph = self.graph
+        prices, unmatched = lightest_if_full(graph, live), live[~are_matched(graph, live)]
+        require(np.array_equal(prices, graph.arrays.prices[: graph.count]), "a price is wrong")
+        at_ends, weights = prices[self.store.pairs(unmatched)], graph.store.weights[unmatched]
+        if self.BY_SUM:
+            holds = is_at_most(weights, at_ends.sum(axis=1))
+        else:
+            holds = bool((weights <= at_ends.max(axis=1)).all())
+        require(holds, "an unmatched edge is heavier than the matches at its ends")

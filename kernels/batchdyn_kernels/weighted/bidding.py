@@ -1,0 +1,168 @@
+"""Bertsekas's auction, with the bidders on one side and the sellers on the other.
+
+A bidder takes the edges that are worth most to it, and lowers its own price to the value of the
+best that it leaves. That raises its sellers' prices, and those whom it outbids go next.
+"""
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Int64Array, int64
+from batchdyn_kernels.primitives.heap import Heap, drop_first
+from batchdyn_kernels.primitives.worklist import drain, enlist
+from batchdyn_kernels.runtime.intrinsics import prefetch
+from batchdyn_kernels.runtime.jit import inline, kernel, step, subroutine
+from batchdyn_kernels.weighted.market import Market, sell
+from batchdyn_kernels.weighted.matches import flip, keep_heap
+from batchdyn_kernels.weighted.shortlists import Rule, Shortlists, draw_up, pin_in, shortlist
+from batchdyn_kernels.weighted.state import WORK_PER_CALL, Graph, place_of, prefetch_list, room_at
+
+DONE, PAUSED, PRICE_WAR = range(3)
+# So many shortlists are drawn up at once. More would go stale, and fall out of the cache.
+WINDOW = 2048
+# With fewer bidders, each just looks at the prices when its turn comes.
+FEWEST_IN_A_WINDOW = 6
+
+
+@inline
+def _wanted_by(graph: Graph, bidder: int) -> int:
+    return room_at(graph, bidder) if graph.prices[bidder] else 0
+
+
+@step
+def _bid(graph: Graph, market: Market, bidder: int, best: Heap, count: int, cutoff: float) -> None:
+    record = graph.vertices[bidder]
+    graph.prices[bidder] = min(cutoff, graph.prices[bidder])
+    enlist(graph.touched, bidder)
+    for place in range(record.start, record.start + record.load):  # their shares have risen
+        seller = int64(graph.arena[place].neighbour)
+        if graph.vertices[seller].load > 1:
+            keep_heap(graph, seller, place_of(graph, seller, int64(graph.arena[place].pin) ^ 1))
+    while count:
+        place = place_of(graph, bidder, pin_in(best.items[0]))
+        seller = int64(graph.arena[place].neighbour)
+        count = drop_first(best, count)
+        flip(graph, bidder, place)
+        sell(graph, market, seller)
+    market.counts[0].bids += 1
+
+
+@step
+def _look_and_bid(graph: Graph, market: Market, bidder: int, rule: Rule) -> None:
+    wanted, degree = _wanted_by(graph, bidder), graph.vertices[bidder].degree
+    if wanted:
+        stop = min(wanted, degree) + 1
+        best = Heap(market.spare.keys[:stop], market.spare.items[:stop])
+        count, cutoff = shortlist(graph, bidder, rule, best)
+        graph.tally[0].work += degree + 1
+        _bid(graph, market, bidder, best, count, cutoff)
+
+
+@inline
+def _still_stands(graph: Graph, bidder: int, best: Heap, cutoff: float, scale: float) -> bool:
+    """Sellers' prices only rise, so an edge that was left out is still no better than the cutoff."""
+    for item in best.items:
+        entry = graph.arena[place_of(graph, bidder, pin_in(item))]
+        value = scale * entry.weight - graph.prices[entry.neighbour]
+        if value < cutoff or value <= 0:
+            return False
+    return True
+
+
+@subroutine
+def _first_sellers(graph: Graph, bidders: Int64Array, lists: Shortlists) -> Int64Array:
+    sellers = bidders.copy()
+    for i in range(len(bidders)):
+        if lists.counts[i]:
+            place = place_of(graph, bidders[i], pin_in(lists.items[lists.starts[i]]))
+            sellers[i] = graph.arena[place].neighbour
+    return sellers
+
+
+@inline
+def _look_ahead_to_sell(graph: Graph, sellers: Int64Array, i: int) -> None:
+    last = len(sellers) - 1
+    prefetch(graph.vertices, sellers[min(i + 9, last)])
+    prefetch_list(graph, sellers[min(i + 6, last)])
+    near = graph.vertices[sellers[min(i + 3, last)]]
+    if near.load:
+        prefetch(graph.vertices, graph.arena[near.start].neighbour)
+        prefetch(graph.tags, graph.arena[near.start].pin >> 1)
+    next_one = graph.vertices[sellers[min(i + 1, last)]]
+    if next_one.load:
+        prefetch_list(graph, int64(graph.arena[next_one.start].neighbour))
+
+
+@subroutine
+def _bid_in_turn(
+    graph: Graph, market: Market, bidders: Int64Array, rule: Rule, threads: int
+) -> None:
+    wanted = np.empty(len(bidders), np.int64)
+    for i in range(len(bidders)):
+        wanted[i] = _wanted_by(graph, bidders[i])
+    lists = draw_up(graph, bidders, wanted, rule, threads)
+    _take_turns(graph, market, bidders, wanted, lists, _first_sellers(graph, bidders, lists), rule)
+
+
+@step
+def _take_turns(
+    graph: Graph,
+    market: Market,
+    bidders: Int64Array,
+    wanted: Int64Array,
+    lists: Shortlists,
+    sellers: Int64Array,
+    rule: Rule,
+) -> None:
+    for i in range(len(bidders)):
+        _look_ahead_to_sell(graph, sellers, i)
+        start, count, cutoff = lists.starts[i], lists.counts[i], lists.cutoffs[i]
+        best = Heap(lists.values[start : start + count], lists.items[start : start + count])
+        is_unchanged = 0 < wanted[i] == _wanted_by(graph, bidders[i])
+        if is_unchanged and _still_stands(graph, bidders[i], best, cutoff, rule.scale):
+            _bid(graph, market, bidders[i], best, count, cutoff)
+        else:
+            _look_and_bid(graph, market, bidders[i], rule)
+
+
+@inline
+def _free_places(graph: Graph, market: Market) -> int:
+    places = int64(0)
+    for i in range(market.bidders.items[0]):
+        places += _wanted_by(graph, int64(market.bidders.items[1 + i]))
+    return places
+
+
+@kernel
+def call_bidders(graph: Graph, market: Market, vertices: Int64Array, side: int) -> int:
+    """Begin a phase for those of these vertices that wait on this side. Count their free places."""
+    graph.tally[0].phase += 1
+    for vertex in vertices:
+        if market.sides[vertex] == side and _wanted_by(graph, vertex):
+            enlist(market.bidders, vertex)
+            enlist(graph.touched, vertex)
+    return _free_places(graph, market)
+
+
+@kernel
+def run_rounds(
+    graph: Graph, market: Market, scale: float, may_wait: int, patience: int, threads: int
+) -> int:
+    """Until the bidders have only `may_wait` places to fill.
+
+    It is a `PRICE_WAR` once there have been `patience` bids for each touched vertex.
+    """
+    rule, most_work = Rule(scale, 1.0, 0.0), graph.tally[0].work + WORK_PER_CALL
+    while _free_places(graph, market) > may_wait:
+        if market.counts[0].bids > patience * graph.touched.items[0]:
+            return PRICE_WAR
+        if graph.tally[0].work > most_work:
+            return PAUSED
+        bidders = drain(market.bidders)
+        if len(bidders) < FEWEST_IN_A_WINDOW:
+            for bidder in bidders:
+                _look_and_bid(graph, market, bidder, rule)
+        else:
+            for start in range(0, len(bidders), WINDOW):
+                _bid_in_turn(graph, market, bidders[start : start + WINDOW], rule, threads)
+    drain(market.bidders)
+    return DONE

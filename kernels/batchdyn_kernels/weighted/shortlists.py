@@ -1,0 +1,94 @@
+"""Each vertex's best unmatched edges, found for many vertices at once.
+
+That reading of lists is most of every algorithm's work, and changes nothing. So it runs on all
+threads, and one thread then acts on the shortlists in order.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from batchdyn_kernels.arrays import Float64Array, Int64Array, int64
+from batchdyn_kernels.primitives.heap import Heap, drop_first, push, replace_first
+from batchdyn_kernels.primitives.lists import value_in
+from batchdyn_kernels.runtime.jit import inline, step, subroutine
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import STEPS_PER_MISS, Block, parallel, plan_for_work
+from batchdyn_kernels.weighted.state import Graph, look_ahead_to_read, tie_breaker, unmatched_places
+
+
+class Rule(NamedTuple):
+    """An edge's *value* to a vertex is `scale * weight - discount * the other end's price`.
+
+    It counts if `scale * weight` is above that price, and its value above `floor * its own price`.
+    """
+
+    scale: float
+    discount: float
+    floor: float
+
+
+class Shortlists(NamedTuple):
+    starts: Int64Array  # by vertex asked, and one more
+    counts: Int64Array
+    cutoffs: Float64Array  # the best value that was left out, or 0
+    values: Float64Array
+    items: Int64Array  # for `pin_in`
+
+
+@inline
+def pin_in(item: int) -> int:
+    return value_in(item)
+
+
+@step
+def shortlist(graph: Graph, vertex: int, rule: Rule, best: Heap) -> tuple[int, float]:
+    """Leave the best edges in the heap, which has one place to spare. Give their count and cutoff."""
+    count, most = int64(0), len(best.items)
+    floor = graph.prices[vertex] if rule.floor else 0.0
+    for place in unmatched_places(graph, vertex):
+        entry = graph.arena[place]
+        weight, price = rule.scale * entry.weight, graph.prices[entry.neighbour]
+        value = weight - price if rule.discount else weight
+        if (weight > price) & (value > floor):
+            item = tie_breaker(graph, entry.pin) << 32 | entry.pin
+            if count < most:
+                count = push(best, count, value, item)
+            elif value > best.keys[0] or (value == best.keys[0] and item > best.items[0]):
+                replace_first(best, count, value, item)
+    if count < most:
+        return count, 0.0
+    cutoff = best.keys[0]
+    return drop_first(best, count), cutoff
+
+
+@parallel
+def _draw_up(block: Block, graph: Graph, vertices: Int64Array, rule: Rule, out: Shortlists) -> None:
+    for i in range(block.start, block.stop):
+        look_ahead_to_read(graph, vertices, i, block.stop - 1, graph.prices)
+        start, stop = out.starts[i], out.starts[i + 1]
+        out.counts[i], out.cutoffs[i] = 0, 0.0
+        if stop > start + 1:
+            best = Heap(out.values[start:stop], out.items[start:stop])
+            out.counts[i], out.cutoffs[i] = shortlist(graph, vertices[i], rule, best)
+
+
+@subroutine
+def draw_up(
+    graph: Graph, vertices: Int64Array, wanted: Int64Array, rule: Rule, threads: int
+) -> Shortlists:
+    """A shortlist of up to `wanted[i]` edges for each vertex."""
+    count, work = len(vertices), int64(0)
+    starts = np.empty(count + 1, np.int64)
+    starts[0] = 0
+    for i in range(count):
+        degree = graph.vertices[vertices[i]].degree
+        starts[i + 1] = starts[i] + min(wanted[i], degree) + 1
+        work += degree + 1
+    graph.tally[0].work += work
+    values, items = empty(starts[count], np.float64), empty(starts[count], np.int64)
+    out = Shortlists(starts, np.empty(count, np.int64), np.empty(count, np.float64), values, items)
+    _draw_up(
+        plan_for_work(count, work + STEPS_PER_MISS * count, threads), graph, vertices, rule, out
+    )
+    return out
