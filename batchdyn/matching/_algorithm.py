@@ -6,7 +6,7 @@ from batchdyn._core import Changes
 from batchdyn._core.input import Input
 from batchdyn._core.solver import Algorithm
 from batchdyn_kernels.arrays import BoolArray, Int64Array
-from batchdyn_kernels.matching.net_effect import net_effect
+from batchdyn_kernels.matching.net_effect import cancelled
 
 # The slots of the matches that were made, and of those that were lost. One may be in both.
 Log = tuple[list[Int64Array], list[Int64Array]]
@@ -55,9 +55,7 @@ class Matching(Algorithm):
         made, lost = self.log or ([], [])
         keys, added = self._logged_keys(made + lost), sum(map(len, made))
         if self._must_cancel and 0 < added < len(keys):
-            net = net_effect(keys, added, self.store.team.size)
-            # It reorders, and `_may_cancel` can depend on a table's size, which a copy forgets.
-            keys, added = net if len(net[0]) < len(keys) else (keys, added)
+            keys, added = cancelled(keys, added, self.store.team.size)
         edges = labels.labelled_edges(self.store, keys)
         return Changes(edges[:added], edges[added:], ignored)
 

@@ -16,11 +16,13 @@ from batchdyn.weighted._checks import check_graph
 from batchdyn.weighted._graph import WeightedGraph
 from batchdyn.weighted._store import NO_WEIGHTS, WeightedStore, last_of_each
 from batchdyn_kernels.arrays import NO_INTEGERS, Float64Array, Int8Array, Int64Array
-from batchdyn_kernels.matching.net_effect import net_effect
+from batchdyn_kernels.matching.net_effect import cancelled
 from batchdyn_kernels.primitives.hash_table import ABSENT, DEAD
+from batchdyn_kernels.primitives.worklist import Worklist
 from batchdyn_kernels.runtime.undispatched import Undispatched
 from batchdyn_kernels.weighted import batches
 from batchdyn_kernels.weighted.bound import bound_of
+from batchdyn_kernels.weighted.offers import beating
 from batchdyn_kernels.weighted.state import MATCHED, TALLY, WAS_MATCHED
 
 _COUNTS = "pairs_added", "pairs_removed", "weights_changed", "capacities_changed"
@@ -28,7 +30,7 @@ _COUNTS = "pairs_added", "pairs_removed", "weights_changed", "capacities_changed
 _unmatch, _reweigh = Undispatched(batches.unmatch), Undispatched(batches.reweigh)
 _set_capacities = Undispatched(batches.set_capacities)
 _net_flips, _commit = Undispatched(batches.net_flips), Undispatched(batches.commit)
-take_all = Undispatched(batches.take_all)
+_beating = Undispatched(beating)
 
 
 class Weighted(Algorithm):
@@ -87,12 +89,18 @@ class Weighted(Algorithm):
         """`upper_bound`, for a caller who can afford to read the whole graph."""
         return self.upper_bound()
 
+    def _beating(
+        self, edges: Int64Array, prices: Float64Array, scale: float = 1.0, by_sum: bool = True
+    ) -> Int64Array:
+        """Those that are unmatched, and whose scaled weight is above their ends' prices."""
+        return _beating.call(self.graph.arrays, edges, prices, scale, by_sum, self._team.size)
+
     def bound_from(self, prices: Float64Array) -> float:
         return bound_of(self.graph.arrays, prices, self.store.table.used, self._team.size)
 
     def begin(self, batch: Batch) -> None:
         self._batch, self._next_counts = batch, self._counts.copy()
-        self.graph.tally["work"] = 0
+        self.graph.tally["work"], self._revivals = 0, self.store.table.revivals
         if batch.capacities is not None:
             self._change_capacities(*batch.capacities)
 
@@ -104,6 +112,11 @@ class Weighted(Algorithm):
         numbers = self.store.vertices.find(codes)
         is_known = numbers != ABSENT
         _set_capacities.call(self.graph.arrays, numbers[is_known], capacities[is_known])
+        self._follow_capacities(numbers[is_known])
+
+    @abstractmethod
+    def _follow_capacities(self, vertices: Int64Array) -> None:
+        """These vertices have new ones."""
 
     def delete(self, edges: Int64Array, tags: Int8Array) -> None:
         self._lost = _unmatch.call(self.graph.arrays, edges, tags)
@@ -114,6 +127,7 @@ class Weighted(Algorithm):
         self._fit()
         self._offered = edges
         if len(reweighed := self.store.reweighed):
+            _unmatch.call(self.graph.arrays, reweighed, self.graph.arrays.tags[reweighed])
             _reweigh.call(self.graph.arrays, reweighed)
             self._offered = np.concatenate([reweighed, edges])
         self.graph.link(edges)
@@ -136,9 +150,9 @@ class Weighted(Algorithm):
     def report(self, labels: Input, ignored: int) -> Changes:
         slots, added = _net_flips.call(self.graph.arrays, self._lost)
         keys = self.store.keys_of(slots)
-        if added and len(self._lost) and self._batch.new is not None:
+        if added and len(self._lost) and self.store.table.revivals != self._revivals:
             # An edge that is deleted and inserted again has a new slot.
-            keys, added = net_effect(keys, added, self._team.size)
+            keys, added = cancelled(keys, added, self._team.size)
         changed = added, len(keys) - added, len(self.store.reweighed), len(self._new_capacities[0])
         for name, count in zip(_COUNTS, changed, strict=True):
             self._next_counts[name] += count
@@ -146,9 +160,9 @@ class Weighted(Algorithm):
         edges = labels.labelled_edges(self.store, keys)
         return Changes(edges[:added], edges[added:], ignored - sum(changed[2:]))
 
-    def _repriced(self) -> tuple[Int64Array, Float64Array]:
-        """The vertices whose prices `commit` must keep, and where."""
-        return NO_INTEGERS, NO_WEIGHTS
+    def _repriced(self) -> tuple[Worklist, Float64Array]:
+        """The vertices that `commit` takes off their list, and where it keeps their prices."""
+        return self.graph.arrays.touched, NO_WEIGHTS
 
     def commit(self) -> None:
         _commit.call(self.graph.arrays, *self._repriced())

@@ -4,6 +4,7 @@
 their slack. The rest allows some vertices to wait, and whoever waits is a near end for later bids.
 """
 
+import math
 from typing import ClassVar
 
 import numpy as np
@@ -11,17 +12,18 @@ import numpy as np
 from batchdyn._core import Seeds, number, require
 from batchdyn._core.store import Field, zeros
 from batchdyn._core.total import Total
-from batchdyn.weighted._algorithm import Weighted, take_all
+from batchdyn.weighted._algorithm import Weighted
 from batchdyn.weighted._capacities import Capacities
 from batchdyn.weighted._checks import are_matched, is_at_most
 from batchdyn.weighted._store import WeightedStore
 from batchdyn_kernels.arrays import NO_INTEGERS, Float64Array, Int64Array
 from batchdyn_kernels.graph.sides import RIGHT
 from batchdyn_kernels.primitives.heap import Heap
-from batchdyn_kernels.primitives.worklist import new_worklist
+from batchdyn_kernels.primitives.worklist import Worklist
 from batchdyn_kernels.runtime.undispatched import Undispatched
 from batchdyn_kernels.weighted import bidding, market
 from batchdyn_kernels.weighted.market import COUNTS, Market
+from batchdyn_kernels.weighted.shortest_paths import TOLERANCE, search_from
 
 LEAST_EPSILON, MOST_EPSILON = 1e-10, 0.5
 _SLACK_SHARE = 0.5
@@ -30,13 +32,17 @@ _LEFT_TO_WAIT = 1 / 8
 # In a price war the slack grows by this factor, up to the most, and then falls by it again.
 _SLACK_STEP, _MOST_SLACK = 6, 0.25
 _PATIENCE = 16
+_FIRST_STEPS, _MOST_STEPS, _MORE = 16, 512, 2.0
+_LARGE_SHARE = 0.25
+_MOST_PHASES = 1 << 30
 # More than the rounding of a bound, as a share of it.
-_ROUNDING = 2.0**-46
+_ROUNDING = 8 * TOLERANCE
 
 _admit, _book = Undispatched(market.admit), Undispatched(market.book)
 _take_dearest = Undispatched(market.take_dearest)
 _take_unable_to_wait = Undispatched(market.take_unable_to_wait)
 _call_bidders, _run_rounds = Undispatched(bidding.call_bidders), Undispatched(bidding.run_rounds)
+_search_from = Undispatched(search_from)
 
 
 class Auction(Weighted):
@@ -53,31 +59,50 @@ class Auction(Weighted):
         self._slack = _SLACK_SHARE * self._epsilon
         super().__init__(store, seeds, capacities)
 
+    def _follow_capacities(self, vertices: Int64Array) -> None:
+        market.reopen(self.graph.arrays, vertices, 1 - self._slack)
+
     def _repair(self, offered: Int64Array, updates: int) -> None:
-        graph, self._patience = self.graph.arrays, _PATIENCE
-        self._side = self._side_to_bid_first(len(offered))
-        _admit.call(graph, self._market, offered, 1 - self._slack, self._side, self._team.size)
+        graph, is_large = self.graph.arrays, 4 * len(offered) > self.graph.count
+        self._side, self._patience = self._side_with_fewer_places() if is_large else 0, _PATIENCE
+        if self.graph.tally["phase"] > _MOST_PHASES:
+            self.graph.tally["phase"], graph.vertices["heaped_in"] = 1, 0
+        self._admit(offered, self._slack)
+        steps = math.inf if len(offered) > _LARGE_SHARE * self.store.num_edges else _FIRST_STEPS
         while True:
-            if (excess := self._excess()) > 0:
+            excess = self._excess()
+            if excess > 0 and steps <= _MOST_STEPS:
+                self._search(_take_dearest.call(graph, self._market, _MORE * excess), int(steps))
+                steps *= 2
+            elif excess > 0:
                 self._auction(_take_dearest.call(graph, self._market, excess), _LEFT_TO_WAIT)
-                continue
-            # An edge with room at both ends is never left unmatched, however little it adds.
-            bidders = _take_unable_to_wait.call(graph, self._market, offered)
-            if not len(bidders):
+            elif len(bidders := _take_unable_to_wait.call(graph, self._market, offered)):
+                # An edge with room at both ends is never left unmatched, however little it adds.
+                bidders.sort()
+                if steps < math.inf:
+                    self._search(bidders, _MOST_STEPS)
+                self._auction(bidders, 0)
+                offered = NO_INTEGERS
+            else:
                 return
-            bidders.sort()
-            self._auction(bidders, 0)
-            offered = NO_INTEGERS
+
+    def _admit(self, edges: Int64Array, slack: float) -> None:
+        graph = self.graph.arrays
+        edges = self._beating(edges, graph.prices, 1 - slack)
+        _admit.call(graph, self._market, edges, 1 - slack, self._side)
+
+    def _search(self, roots: Int64Array, steps: int) -> None:
+        graph, entries = self.graph, steps * (self.graph.mean_degree + 3)
+        _search_from.call(
+            graph.arrays, self._market.bidders.is_listed, roots, 1 - self._slack, entries
+        )
 
     def _auction(self, bidders: Int64Array, left_to_wait: float) -> None:
         """Let these vertices bid, and those whom they outbid. A price war calls for scaling."""
         slack = self._bid(bidders, self._slack, left_to_wait)
         while slack > self._slack:
             slack = max(slack / _SLACK_STEP, self._slack)
-            edges = np.unique(self.graph.edges_at(self._touched()))
-            _admit.call(
-                self.graph.arrays, self._market, edges, 1 - slack, self._side, self._team.size
-            )
+            self._admit(np.unique(self.graph.edges_at(self._touched())), slack)
             slack = self._bid(self._touched(), slack, left_to_wait)
 
     def _bid(self, bidders: Int64Array, slack: float, left_to_wait: float) -> float:
@@ -107,10 +132,8 @@ class Auction(Weighted):
         items = self.graph.arrays.touched.items
         return items[1 : 1 + items[0]].astype(np.int64)
 
-    def _side_to_bid_first(self, offered: int) -> int:
-        """After a large batch, that with fewer places: it need not bid against itself."""
-        if 4 * offered < self.graph.count:
-            return 0
+    def _side_with_fewer_places(self) -> int:
+        """That should bid first: it need not bid against itself."""
         records = self.graph.arrays.vertices[: self.graph.count]
         places = np.minimum(records["capacity"], records["degree"])
         left, right = np.bincount(self._market.sides[: len(places)], places, 2)
@@ -128,7 +151,13 @@ class Auction(Weighted):
         super()._start_on(store)
         self.graph.tally["phase"], self._owed = 1, Total()
         nothing, counts = Heap(np.zeros(0), NO_INTEGERS), np.zeros(1, COUNTS)
-        lists = nothing, new_worklist(0), new_worklist(0), nothing, counts
+        lists = (
+            nothing,
+            self.graph.worklist("bidders"),
+            self.graph.worklist("repriced"),
+            nothing,
+            counts,
+        )
         self._market = Market(np.zeros(0, np.int8), np.zeros(0), self._owed.parts, *lists)
 
     def _fit(self) -> None:
@@ -138,8 +167,8 @@ class Auction(Weighted):
             self._market = old._replace(
                 sides=by_vertex["sides"],
                 owed=by_vertex["owed"],
-                bidders=new_worklist(size),
-                repriced=new_worklist(size, old.repriced),
+                bidders=self.graph.worklist("bidders"),
+                repriced=self.graph.worklist("repriced", old.repriced),
                 spare=Heap(zeros(size, np.float64), zeros(size, np.int64)),
             )
         if new:
@@ -173,8 +202,8 @@ class Auction(Weighted):
         self._market = self._market._replace(waiting=heap)
         self._market.counts["waiting"] = len(order)
 
-    def _repriced(self) -> tuple[Int64Array, Float64Array]:
-        return take_all.call(self._market.repriced), self.graph.by_vertex["kept_prices"]
+    def _repriced(self) -> tuple[Worklist, Float64Array]:
+        return self._market.repriced, self.graph.by_vertex["kept_prices"]
 
     def _check_guarantee(self, live: Int64Array) -> None:
         graph, pairs = self.graph, self.store.pairs(live)

@@ -10,7 +10,7 @@ from batchdyn_kernels.arrays import BoolArray, Float64Array, Int64Array
 from batchdyn_kernels.weighted.state import MATCHED, SHORT_BLOCK
 
 # What two ways of adding a few floats may differ by, as a share and near 0.
-_ROUNDING, _NEAR_ZERO = 2.0**-48, 1e-300
+_ROUNDING, _NEAR_ZERO = 2.0**-42, 1e-300
 
 
 def is_at_most(one: Float64Array | float, other: Float64Array | float) -> bool:

@@ -7,7 +7,7 @@ from batchdyn._core.total import Total
 from batchdyn.weighted._capacities import Capacities
 from batchdyn.weighted._store import WeightedStore
 from batchdyn_kernels.arrays import Array, Int64Array
-from batchdyn_kernels.primitives.worklist import new_worklist
+from batchdyn_kernels.primitives.worklist import Worklist
 from batchdyn_kernels.runtime.undispatched import Undispatched
 from batchdyn_kernels.weighted import lists
 from batchdyn_kernels.weighted.state import ENTRY, MATCHED, VERTEX, Graph
@@ -32,19 +32,20 @@ class WeightedGraph:
     ) -> None:
         self.store, self._capacities, self.tally = store, capacities, tally
         self.by_vertex = VertexArrays(store, _FIELDS | fields)
+        self.by_vertex.grow_to(2)  # NumPy would call a shorter field's view contiguous
         self.total = Total()
         self.count = 0  # of the vertices that have been given their capacities
         self._slots, self._used, self._used_when_built = 0, np.zeros(1, np.int64), 0
         self._positions, self._flipped = np.zeros(0, np.int32), np.zeros(1, np.int32)
-        self._touched, self._vacated = new_worklist(0), new_worklist(0)
+        self._touched, self._vacated = self.worklist("touched"), self.worklist("vacated")
         self._arena = np.zeros(0, ENTRY)
 
     def fit(self) -> range:
         """Make room for all that the store has. Return the vertices that are new."""
         store, threads = self.store, self.store.team.size
         if self.by_vertex.fit():
-            self._touched = new_worklist(self.by_vertex.capacity, self._touched)
-            self._vacated = new_worklist(self.by_vertex.capacity, self._vacated)
+            self._touched = self.worklist("touched", self._touched)
+            self._vacated = self.worklist("vacated", self._vacated)
         if (slots := store.table.used) >= len(self._flipped):
             size, flips = generous(slots), self.tally["flips"].item()
             self._flipped = grown(self._flipped[:flips], size + 1, threads)
@@ -57,6 +58,12 @@ class WeightedGraph:
             self.count = new.stop
         self._assemble()
         return new
+
+    def worklist(self, name: str, old: Worklist | None = None) -> Worklist:
+        """For all the vertices that there is room for, with the items of an old one."""
+        kept = np.zeros(1, np.int32) if old is None else old.items[: 1 + old.items[0]]
+        items = grown(kept, self.by_vertex.capacity + 2, self.store.team.size)
+        return Worklist(items, self.by_vertex["vertices"][name])
 
     def _grown_positions(self, size: int) -> Array:
         """They take no memory while all blocks are short, so they are not copied then."""
@@ -96,6 +103,10 @@ class WeightedGraph:
         self._assemble()
         used = _rebuild.call(self.arrays, store.table.used, self.count, store.team.size)
         self._used[0] = self._used_when_built = used
+
+    @property
+    def mean_degree(self) -> int:
+        return self.store.pins // max(self.count, 1) + 1
 
     def matched_slots(self) -> Int64Array:
         tags = self.store.table.arrays.tags[: self.store.table.used]

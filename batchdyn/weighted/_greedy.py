@@ -6,30 +6,30 @@ import numpy as np
 
 from batchdyn._core import require
 from batchdyn._core.store import Field
-from batchdyn.weighted._algorithm import Weighted, take_all
+from batchdyn.weighted._algorithm import Weighted
 from batchdyn.weighted._checks import are_matched, is_at_most, lightest_if_full
-from batchdyn_kernels.arrays import Int64Array
+from batchdyn_kernels.arrays import Float64Array, Int64Array
 from batchdyn_kernels.runtime.undispatched import Undispatched
 from batchdyn_kernels.weighted import suitors
-from batchdyn_kernels.weighted.bound import descend
+from batchdyn_kernels.weighted.estimates import descend
 
 # After so many, the bound falls by less than a thousandth a sweep on most graphs.
 _BOUND_SWEEPS = 12
 
 _wake, _propose = Undispatched(suitors.wake), Undispatched(suitors.propose)
+_descend = Undispatched(descend)
 
 
 class Greedy(Weighted):
     FIELDS: ClassVar[dict[str, Field]] = {"rebuffs": Field(np.int8)}
     BY_SUM = False  # whether an edge must outweigh both matches that it ends, and not each
 
-    def _repair(self, offered: Int64Array, updates: int) -> None:
-        self._settle(offered)
-        take_all.call(self.graph.arrays.touched)
+    def _follow_capacities(self, vertices: Int64Array) -> None:
+        suitors.hold_to_capacities(self.graph.arrays, vertices)
 
-    def _settle(self, offered: Int64Array) -> None:
+    def _repair(self, offered: Int64Array, updates: int) -> None:
         graph, threads = self.graph.arrays, self._team.size
-        _wake.call(graph, offered, self.BY_SUM, threads)
+        _wake.call(graph, self._beating(offered, graph.prices, by_sum=self.BY_SUM))
         while not _propose.call(graph, self.graph.by_vertex["rebuffs"], self.BY_SUM, threads):
             pass  # it has paused for Ctrl-C
 
@@ -41,11 +41,15 @@ class Greedy(Weighted):
         """The prices prove twice the weight. Some passes over the graph find better ones."""
         if self._bound is None:
             graph = self.graph
-            prices = graph.arrays.prices[: graph.count] / 2
+            prices, vertices = graph.arrays.prices[: graph.count] / 2, np.arange(graph.count)
             for _ in range(_BOUND_SWEEPS):
-                prices = descend(graph.arrays, prices, self.store.pins, self._team.size)
+                self._descend(vertices, prices, 0.5)
             self._bound = max(self.weight, min(2 * self.weight, self.bound_from(prices)))
         return self._bound
+
+    def _descend(self, vertices: Int64Array, prices: Float64Array, share: float) -> None:
+        graph = self.graph
+        _descend.call(graph.arrays, vertices, prices, share, graph.mean_degree, self._team.size)
 
     def _check_guarantee(self, live: Int64Array) -> None:
         graph = self.graph

@@ -1,61 +1,93 @@
-"""A matching that no single edge improves, and that short searches make heavier still."""
+"""A matching that no single edge improves, and that short searches make heavier still.
+
+The searches are led by estimates of the prices that would prove the heaviest matching. Those are
+brought up to date where a batch has changed something, and elsewhere in turn.
+"""
+
+from typing import ClassVar
 
 import numpy as np
 
 from batchdyn._core import Seeds, integer
-from batchdyn.weighted._algorithm import take_all
+from batchdyn._core.store import Field
 from batchdyn.weighted._capacities import Capacities
 from batchdyn.weighted._greedy import Greedy
 from batchdyn.weighted._store import WeightedStore
-from batchdyn_kernels.arrays import NO_INTEGERS, Int64Array
+from batchdyn_kernels.arrays import NO_INTEGERS, Float64Array, Int64Array
 from batchdyn_kernels.runtime.undispatched import Undispatched
-from batchdyn_kernels.weighted import improving, suitors
+from batchdyn_kernels.weighted import batches, improving
 
 MOST_STEPS = 1024
-# A pass searches again from where the last one has changed something.
-_PASSES = 3
-# A change can open a path that starts far from it. So each vertex has its turn too.
-_UPDATES_PER_TURN = 16
+# A change can open a path that starts far from it, so each vertex has its turn too. The turns that
+# every batch gives cost about as much as its calls in Python, and keep a small graph at its best.
+_TURNS_PER_BATCH, _UPDATES_PER_TURN = 32, 32
+# Vertices that move their estimates at once would overshoot if they went the whole way.
+_DAMPING = 0.8
+# For a batch that brings a large share of the graph: of all estimates, and of searches from all.
+_LARGE_SHARE, _SWEEPS, _PASSES = 0.25, 6, 3
 # The searches that run at once. With more, too many would get in each other's way.
 _WINDOW = 2048
 
-_improve, _beating = Undispatched(improving.improve), Undispatched(suitors.beating)
+_improve, _take_all = Undispatched(improving.improve), Undispatched(batches.take_all)
+_take_those_with_room = Undispatched(improving.take_those_with_room)
 
 
 class Improving(Greedy):
+    FIELDS: ClassVar[dict[str, Field]] = Greedy.FIELDS | {
+        "estimates": Field(np.float64, is_kept=True, saved=(0, np.inf))
+    }
     BY_SUM = True
-    OWN_COUNTS = ("turns",)
+    OWN_COUNTS = ("next_turn",)
 
     def __init__(
-        self, store: WeightedStore, seeds: Seeds, capacities: Capacities, effort: int = 12
+        self, store: WeightedStore, seeds: Seeds, capacities: Capacities, effort: int = 6
     ) -> None:
         self._steps = integer(effort, "effort", 1, MOST_STEPS)
         super().__init__(store, seeds, capacities)
 
     def _repair(self, offered: Int64Array, updates: int) -> None:
+        if len(offered) > _LARGE_SHARE * self.store.num_edges:
+            self._improve_everywhere(offered)
+        else:
+            self._improve_around(offered, self._next_in_turn(updates))
+        super()._repair(offered, updates)  # for the guarantee
+
+    def _improve_around(self, offered: Int64Array, turns: Int64Array) -> None:
         graph = self.graph.arrays
-        self._settle(offered)
-        promising = _beating.call(graph, offered, improving.PROMISING, self._team.size)
-        self._search(self._next_in_turn(updates), promising[: self.graph.count])
+        touched, promising = _take_all.call(graph.touched), self._beating(offered, self._estimates)
+        ends = self.store.pairs(promising).ravel()
+        self._descend(np.concatenate([touched, turns, ends][:_K]), self._estimates, _DAMPING)
+        self._search(touched, promising[: self.graph.count], self._steps)
+        self._search(turns, NO_INTEGERS, 2 * self._steps)
+        self._search(_take_those_with_room.call(graph), NO_INTEGERS, self._steps)
+
+    def _improve_everywhere(self, offered: Int64Array) -> None:
+        graph, vertices = self.graph.arrays, np.arange(self.graph.count)
+        super()._repair(offered, len(offered))
+        self._estimates[: len(vertices)] = graph.prices[: len(vertices)] / 2
+        for _ in range(_SWEEPS):
+            self._descend(vertices, self._estimates, _DAMPING)
+        _take_all.call(graph.touched)
         for _ in range(_PASSES):
-            if not self._search(take_all.call(graph.touched), NO_INTEGERS):
-                break
-        take_all.call(graph.touched)
+            self._search(vertices, NO_INTEGERS, 2 * self._steps)
+            vertices = _take_all.call(graph.touched)
+
+    @property
+    def _estimates(self) -> Float64Array:
+        return self.graph.by_vertex["estimates"]
 
     def _next_in_turn(self, updates: int) -> Int64Array:
-        count, before = self.graph.count, self._next_counts["turns"]
-        self._next_counts["turns"] = after = before + updates
-        first, stop = before // _UPDATES_PER_TURN, after // _UPDATES_PER_TURN
-        return np.arange(first, min(stop, first + count)) % max(count, 1)
+        count, first = self.graph.count, self._next_counts["next_turn"]
+        stop = first + min(_TURNS_PER_BATCH + updates // _UPDATES_PER_TURN, count)
+        self._next_counts["next_turn"] = stop % max(count, 1)
+        return np.arange(first, stop) % max(count, 1)
 
-    def _search(self, vertices: Int64Array, edges: Int64Array) -> int:
-        """From these vertices and through these edges. Count the paths that were flipped."""
-        graph, flipped = self.graph.arrays, 0
+    def _search(self, vertices: Int64Array, edges: Int64Array, steps: int) -> None:
+        """From these vertices, and through these edges."""
+        graph, estimates, threads = self.graph.arrays, self._estimates, self._team.size
         for start in range(0, max(len(vertices), len(edges)), _WINDOW):
             window = slice(start, start + _WINDOW)
-            flipped += _improve.call(
-                graph, vertices[window], edges[window], self._steps, self._team.size
-            )
-        if flipped:
-            self._settle(NO_INTEGERS)
-        return flipped
+            _improve.call(graph, estimates, vertices[window], edges[window], steps, threads)
+
+
+_K = 3

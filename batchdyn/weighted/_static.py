@@ -11,6 +11,7 @@ from batchdyn._core.input import Batch, read_pairs
 from batchdyn._core.input.weights import read_weighted_pairs
 from batchdyn.weighted._auction import LEAST_EPSILON, MOST_EPSILON, Auction
 from batchdyn.weighted._capacities import Capacities
+from batchdyn.weighted._exact import heaviest_exactly
 from batchdyn.weighted._improving import Improving
 from batchdyn.weighted._input import WeightedInput
 from batchdyn.weighted._store import WeightedStore
@@ -117,7 +118,6 @@ def _exactly(
     )
     is_right = codes[ones] & RIGHT == RIGHT
     left, right = np.where(is_right, others, ones), np.where(is_right, ones, others)
-    from batchdyn.weighted._exact import heaviest_exactly
 
     threads = store.team.size
     return slots[heaviest_exactly(left, right, weights, capacities.of(codes), most_pairs, threads)]

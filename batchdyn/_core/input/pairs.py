@@ -50,7 +50,7 @@ class PairInput(Input):
         return Batch(gone, new if len(new) else None, (len(gone) + len(new)) // 2)
 
     def _refuse_idle(self, store: PairKeys, batch: Batch, present: Int64Array) -> None:
-        """`present` has the slot of each edge to insert that is already there as it is asked for."""
+        """`present` has the slot of each edge to insert that is there as it is asked for."""
         deleted, threads = store.find(batch.gone), self._team.size
         check_deletions(deleted, "edge", threads)
         if batch.new is not None:

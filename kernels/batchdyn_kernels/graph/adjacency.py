@@ -146,7 +146,7 @@ def look_ahead_to_scan(graph: Adjacency, vertices: Array, i: int, stop: int, dis
 
 
 @parallel
-def list_pins(block: Block, ends: Int32Array, edges: Int64Array, entries: Int64Array) -> None:
+def _list_pins(block: Block, ends: Int32Array, edges: Int64Array, entries: Int64Array) -> None:
     for i in range(block.start, block.stop):
         prefetch(ends, 2 * edges[min(i + PREFETCH_DISTANCE, block.stop - 1)])
         for side in range(2):
@@ -187,5 +187,5 @@ def relink_pins(graph: Adjacency, entries: Int64Array, adding: bool, threads: in
 @kernel
 def relink_all(graph: Adjacency, edges: Int64Array, adding: bool, threads: int) -> None:
     entries = empty(2 * len(edges), np.int64)
-    list_pins(plan(len(edges), threads), graph.ends, edges, entries)
+    _list_pins(plan(len(edges), threads), graph.ends, edges, entries)
     relink_pins(graph, entries, adding, threads)

@@ -37,3 +37,9 @@ def net_effect(keys: Int64Array, added: int, threads: int) -> tuple[Int64Array, 
     both, flags = empty(2 * len(keys), np.int64), empty(2 * len(keys), np.bool_)
     came = _split(plan_streaming(sums, threads), keys, sums, both, flags)
     return pack(both, flags, threads), came
+
+
+def cancelled(keys: Int64Array, added: int, threads: int) -> tuple[Int64Array, int]:
+    """`net_effect`, which keeps the order if nothing cancels. So it is harmless when needless."""
+    net = net_effect(keys, added, threads)
+    return net if len(net[0]) < len(keys) else (keys, added)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from batchdyn_kernels.arrays import Float64Array, Int8Array, Int64Array, int64
-from batchdyn_kernels.primitives.worklist import Worklist, drain, enlist
+from batchdyn_kernels.primitives.worklist import Worklist, drain, enlist, is_empty, take_last
 from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
@@ -15,9 +15,13 @@ from batchdyn_kernels.weighted.state import MATCHED, WAS_MATCHED, Graph, place_o
 def look_ahead_to_flip(graph: Graph, edges: Int64Array, i: int) -> None:
     last = len(edges) - 1
     prefetch(graph.ends, 2 * edges[min(i + 12, last)])
+    prefetch(graph.weights, edges[min(i + 12, last)])
+    prefetch(graph.tags, edges[min(i + 12, last)])
     for side in range(2):
-        prefetch(graph.vertices, graph.ends[2 * edges[min(i + 8, last)] + side])
-        prefetch_list(graph, graph.ends[2 * edges[min(i + 4, last)] + side])
+        far = graph.ends[2 * edges[min(i + 8, last)] + side]
+        prefetch(graph.vertices, far)
+        prefetch(graph.prices, far)
+        prefetch_list(graph, graph.ends[2 * edges[min(i + 5, last)] + side])
 
 
 @kernel
@@ -36,11 +40,9 @@ def unmatch(graph: Graph, edges: Int64Array, tags: Int8Array) -> Int64Array:
 
 @kernel
 def reweigh(graph: Graph, edges: Int64Array) -> None:
-    """Unmatch these edges, and copy their new weights to their entries."""
+    """Copy the new weights of these unmatched edges to their entries."""
     for i in range(len(edges)):
         look_ahead_to_flip(graph, edges, i)
-        if graph.tags[edges[i]] & MATCHED:
-            flip_edge(graph, edges[i])
         for pin in range(2 * edges[i], 2 * edges[i] + 2):
             place = place_of(graph, int64(graph.ends[pin]), pin)
             graph.arena[place].weight = graph.weights[edges[i]]
@@ -75,13 +77,15 @@ def net_flips(graph: Graph, lost: Int64Array) -> tuple[Int64Array, int]:
 
 
 @kernel
-def commit(graph: Graph, repriced: Int64Array, kept_prices: Float64Array) -> None:
-    """From here on, the tags and these prices are what a failed batch is taken back to."""
+def commit(graph: Graph, repriced: Worklist, kept_prices: Float64Array) -> None:
+    """From here on, the tags and any kept prices are what a failed batch is taken back to."""
     for edge in graph.flipped[: graph.tally[0].flips]:
         graph.tags[edge] = (graph.tags[edge] & MATCHED) * (MATCHED | WAS_MATCHED)
     graph.tally[0].flips = 0
-    for vertex in repriced:
-        kept_prices[vertex] = graph.prices[vertex]
+    while not is_empty(repriced):
+        vertex = take_last(repriced)
+        if len(kept_prices):
+            kept_prices[vertex] = graph.prices[vertex]
 
 
 @kernel

@@ -12,7 +12,7 @@ from batchdyn_kernels.primitives.worklist import drain, enlist
 from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step, subroutine
 from batchdyn_kernels.weighted.market import Market, sell
-from batchdyn_kernels.weighted.matches import flip, keep_heap
+from batchdyn_kernels.weighted.matches import flip, keep_heap, look_ahead_to_drop
 from batchdyn_kernels.weighted.shortlists import Rule, Shortlists, draw_up, pin_in, shortlist
 from batchdyn_kernels.weighted.state import WORK_PER_CALL, Graph, place_of, prefetch_list, room_at
 
@@ -59,7 +59,7 @@ def _look_and_bid(graph: Graph, market: Market, bidder: int, rule: Rule) -> None
 
 @inline
 def _still_stands(graph: Graph, bidder: int, best: Heap, cutoff: float, scale: float) -> bool:
-    """Sellers' prices only rise, so an edge that was left out is still no better than the cutoff."""
+    """Sellers' prices only rise, so no edge that was left out has come above the cutoff."""
     for item in best.items:
         entry = graph.arena[place_of(graph, bidder, pin_in(item))]
         value = scale * entry.weight - graph.prices[entry.neighbour]
@@ -68,28 +68,13 @@ def _still_stands(graph: Graph, bidder: int, best: Heap, cutoff: float, scale: f
     return True
 
 
-@subroutine
-def _first_sellers(graph: Graph, bidders: Int64Array, lists: Shortlists) -> Int64Array:
-    sellers = bidders.copy()
-    for i in range(len(bidders)):
-        if lists.counts[i]:
-            place = place_of(graph, bidders[i], pin_in(lists.items[lists.starts[i]]))
-            sellers[i] = graph.arena[place].neighbour
-    return sellers
-
-
 @inline
 def _look_ahead_to_sell(graph: Graph, sellers: Int64Array, i: int) -> None:
     last = len(sellers) - 1
     prefetch(graph.vertices, sellers[min(i + 9, last)])
+    prefetch(graph.prices, sellers[min(i + 9, last)])
     prefetch_list(graph, sellers[min(i + 6, last)])
-    near = graph.vertices[sellers[min(i + 3, last)]]
-    if near.load:
-        prefetch(graph.vertices, graph.arena[near.start].neighbour)
-        prefetch(graph.tags, graph.arena[near.start].pin >> 1)
-    next_one = graph.vertices[sellers[min(i + 1, last)]]
-    if next_one.load:
-        prefetch_list(graph, int64(graph.arena[next_one.start].neighbour))
+    look_ahead_to_drop(graph, sellers[min(i + 3, last)], sellers[min(i + 1, last)])
 
 
 @subroutine
@@ -100,7 +85,7 @@ def _bid_in_turn(
     for i in range(len(bidders)):
         wanted[i] = _wanted_by(graph, bidders[i])
     lists = draw_up(graph, bidders, wanted, rule, threads)
-    _take_turns(graph, market, bidders, wanted, lists, _first_sellers(graph, bidders, lists), rule)
+    _take_turns(graph, market, bidders, wanted, lists, rule)
 
 
 @step
@@ -110,11 +95,13 @@ def _take_turns(
     bidders: Int64Array,
     wanted: Int64Array,
     lists: Shortlists,
-    sellers: Int64Array,
     rule: Rule,
 ) -> None:
     for i in range(len(bidders)):
-        _look_ahead_to_sell(graph, sellers, i)
+        _look_ahead_to_sell(graph, lists.firsts, i)
+        coming = min(i + 6, len(bidders) - 1)
+        prefetch(graph.tags, pin_in(lists.items[lists.starts[coming]]) >> 1)
+        prefetch_list(graph, bidders[coming])
         start, count, cutoff = lists.starts[i], lists.counts[i], lists.cutoffs[i]
         best = Heap(lists.values[start : start + count], lists.items[start : start + count])
         is_unchanged = 0 < wanted[i] == _wanted_by(graph, bidders[i])

@@ -3,14 +3,21 @@
 import numpy as np
 
 from batchdyn_kernels.arrays import Int8Array, Int32Array, Int64Array, int64
-from batchdyn_kernels.graph.adjacency import list_pins, plan_buckets
 from batchdyn_kernels.primitives.hash_table import DEAD
-from batchdyn_kernels.primitives.lists import list_in, share_out, value_in
+from batchdyn_kernels.primitives.lists import bucket_of_list, entry_for, list_in, value_in
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
 from batchdyn_kernels.runtime.intrinsics import atomic_add, prefetch, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan, plan_for_work, plan_scattered
+from batchdyn_kernels.runtime.parallel import (
+    Block,
+    Plan,
+    parallel,
+    parallel_with_scratch,
+    plan,
+    plan_for_work,
+    plan_scattered,
+)
 from batchdyn_kernels.weighted.matches import add_match
 from batchdyn_kernels.weighted.state import (
     MATCHED,
@@ -24,7 +31,9 @@ from batchdyn_kernels.weighted.state import (
 # A list that moves again and again leaves blocks behind. With its last, they take up to so many
 # places for each entry that it ends with, and so many for each that it has gained.
 PLACES_PER_PIN, PLACES_PER_NEW_PIN = 6, 8
-_AHEAD = 8
+_AHEAD, _PIECE = 8, 4096
+# Each share reads all of a batch's edges, which takes a thirtieth of the time of relinking them.
+_FEWEST_IN_A_SHARE, _MOST_SHARES = 256, 32
 
 
 @inline
@@ -50,20 +59,22 @@ def _move_to_larger_block(graph: Graph, vertex: int, used: Int64Array) -> None:
             note_position(graph, vertex, record.start + index)
 
 
-@parallel
-def _relink(
-    block: Block, graph: Graph, pins: Int64Array, starts: Int64Array, used: Int64Array, adding: bool
-) -> None:
-    last = starts[block.stop] - 1
-    for i in range(starts[block.start], last + 1):
+@step
+def _relink_pins(graph: Graph, pins: Int64Array, used: Int64Array, adding: bool) -> None:
+    """Each is `entry_for(vertex, pin)`."""
+    last = len(pins) - 1
+    for i in range(-3 * _AHEAD, last + 1):
         prefetch(graph.vertices, list_in(pins[min(i + 3 * _AHEAD, last)]))
-        near = pins[min(i + _AHEAD, last)]
+        near = pins[min(max(i + _AHEAD, 0), last)]
         coming = graph.vertices[list_in(near)]
-        prefetch(graph.arena, coming.start + coming.degree - (not adding))
+        if adding or coming.block > SHORT_BLOCK:
+            prefetch(graph.arena, coming.start + coming.degree - (not adding))
+        else:
+            prefetch_list(graph, list_in(near))
         if coming.block > SHORT_BLOCK:
             prefetch(graph.positions, value_in(near))
-        elif not adding:
-            prefetch_list(graph, list_in(near))
+        if i < 0:
+            continue
         vertex, pin = list_in(pins[i]), value_in(pins[i])
         record = graph.vertices[vertex]
         if adding:
@@ -79,13 +90,27 @@ def _relink(
         note_position(graph, vertex, place)
 
 
+@parallel_with_scratch
+def _relink(
+    block: Block, graph: Graph, edges: Int64Array, shares: int, used: Int64Array, adding: bool
+) -> None:
+    """A block looks at all the edges, and changes the lists of its own share of the vertices."""
+    pins = np.empty(2 * min(len(edges), _PIECE), np.int64)
+    for start in range(0, len(edges), _PIECE):
+        count = int64(0)
+        for edge in edges[start : start + _PIECE]:
+            for pin in range(2 * edge, 2 * edge + 2):
+                pins[count] = entry_for(graph.ends[pin], pin)
+                count += bucket_of_list(graph.ends[pin], shares) == block.number
+        if count:
+            _relink_pins(graph, pins[:count], used, adding)
+
+
 @kernel
 def relink(graph: Graph, edges: Int64Array, used: Int64Array, adding: bool, threads: int) -> None:
     """Link or unlink edges that are not matched. `used` is one number: the arena's length."""
-    pins = empty(2 * len(edges), np.int64)
-    list_pins(plan(len(edges), threads), graph.ends, edges, pins)
-    pins, starts = share_out(pins, threads)
-    _relink(plan_buckets(starts, threads), graph, pins, starts, used, adding)
+    shares = max(min(threads, len(edges) // _FEWEST_IN_A_SHARE, _MOST_SHARES), 1)
+    _relink(Plan(shares, shares, threads), graph, edges, shares, used, adding)
 
 
 @parallel

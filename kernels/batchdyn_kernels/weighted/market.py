@@ -10,16 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int8Array, Int64Array, int64
+from batchdyn_kernels.arrays import Array, Float64Array, Int8Array, Int64Array, int64
 from batchdyn_kernels.primitives.heap import Heap, drop_first, push
-from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.primitives.total import add_exactly, rounded
 from batchdyn_kernels.primitives.worklist import Worklist, drain, enlist
 from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step
-from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan
 from batchdyn_kernels.weighted.matches import drop_least, flip_edge, make_heap, share_at
+from batchdyn_kernels.weighted.offers import beats
 from batchdyn_kernels.weighted.state import (
     MATCHED,
     Graph,
@@ -59,47 +57,32 @@ def sell(graph: Graph, market: Market, seller: int) -> None:
     graph.prices[seller] = max(least, share_at(graph, record.start)) if record.load else np.inf
 
 
-@inline
-def _is_underpriced(graph: Graph, edge: int, scale: float) -> bool:
-    one, other = graph.prices[graph.ends[2 * edge]], graph.prices[graph.ends[2 * edge + 1]]
-    return scale * graph.weights[edge] > one + other and not graph.tags[edge] & MATCHED
-
-
-@parallel
-def _flag(block: Block, graph: Graph, edges: Int64Array, scale: float, flags: BoolArray) -> None:
-    for i in range(block.start, block.stop):
-        coming = edges[min(i + 16, block.stop - 1)]
-        prefetch(graph.prices, graph.ends[2 * coming])
-        prefetch(graph.prices, graph.ends[2 * coming + 1])
-        flags[i] = _is_underpriced(graph, edges[i], scale)
-
-
 @kernel
-def admit(
-    graph: Graph, market: Market, edges: Int64Array, scale: float, side: int, threads: int
-) -> None:
-    """Make the prices hold for these edges, and for the touched vertices' capacities.
-
-    An end with no match raises its price, and one on `side` does so first. If there is none, the
-    edge is matched, and an end that then has too many gives one up.
-    """
-    for i in range(graph.touched.items[0]):
-        vertex = int64(graph.touched.items[1 + i])
+def reopen(graph: Graph, vertices: Int64Array, scale: float) -> None:
+    """Give a price again to those of these vertices whose capacity is no longer 0."""
+    for vertex in vertices:
         if graph.prices[vertex] == np.inf and graph.vertices[vertex].capacity:
             price = 0.0
             for place in unmatched_places(graph, vertex):
                 entry = graph.arena[place]
                 price = max(price, scale * entry.weight - graph.prices[entry.neighbour])
             graph.prices[vertex] = price
-    flags = empty(len(edges), np.bool_)
-    _flag(plan(len(edges), threads), graph, edges, scale, flags)
-    edges = pack(edges, flags, threads)
+
+
+@kernel
+def admit(graph: Graph, market: Market, edges: Int64Array, scale: float, side: int) -> None:
+    """Make the prices hold for these edges, and hold the touched vertices to their capacities.
+
+    An end with no match raises its price, and one on `side` does so first. If there is none, the
+    edge is matched, and an end that then has too many gives one up.
+    """
     graph.tally[0].phase += 1
     for i in range(len(edges)):
         coming = edges[min(i + 8, len(edges) - 1)]
-        prefetch(graph.vertices, graph.ends[2 * coming])
-        prefetch(graph.vertices, graph.ends[2 * coming + 1])
-        if _is_underpriced(graph, edges[i], scale):
+        for pin in range(2 * coming, 2 * coming + 2):
+            prefetch(graph.vertices, graph.ends[pin])
+            prefetch(graph.prices, graph.ends[pin])
+        if beats(graph, edges[i], graph.prices, scale, True):
             one, other = int64(graph.ends[2 * edges[i]]), int64(graph.ends[2 * edges[i] + 1])
             if market.sides[one] != side:
                 one, other = other, one
@@ -135,8 +118,9 @@ def book(graph: Graph, market: Market) -> tuple[float, float, bool]:
     touched, counts, has_room = drain(graph.touched), market.counts[0], True
     for i in range(len(touched)):
         vertex = touched[i]
-        prefetch(graph.vertices, touched[min(i + 16, len(touched) - 1)])
-        prefetch(market.owed, touched[min(i + 16, len(touched) - 1)])
+        coming = touched[min(i + 16, len(touched) - 1)]
+        prefetch(graph.prices, coming)
+        prefetch(market.owed, coming)
         enlist(market.repriced, vertex)
         owed = _owed_by(graph, vertex)
         if owed != market.owed[vertex]:
@@ -175,7 +159,9 @@ def _note_if_open(graph: Graph, market: Market, one: int, other: int) -> None:
 @kernel
 def take_unable_to_wait(graph: Graph, market: Market, edges: Int64Array) -> Int64Array:
     """The waiting ends of edges with room at both: of these, and of those at vacated vertices."""
-    for edge in edges:
+    for i in range(len(edges)):
+        edge = edges[i]
+        prefetch(graph.vertices, graph.ends[2 * edges[min(i + 16, len(edges) - 1)]])
         if graph.weights[edge] > 0 and not graph.tags[edge] & MATCHED:
             one, other = int64(graph.ends[2 * edge]), int64(graph.ends[2 * edge + 1])
             _note_if_open(graph, market, one, other)

@@ -10,8 +10,17 @@ import numpy as np
 from batchdyn_kernels.arrays import int64
 from batchdyn_kernels.primitives.total import add_exactly
 from batchdyn_kernels.primitives.worklist import enlist
+from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, step
-from batchdyn_kernels.weighted.state import FLIPPED, MATCHED, Graph, place_of, room_at, swap
+from batchdyn_kernels.weighted.state import (
+    FLIPPED,
+    MATCHED,
+    Graph,
+    place_of,
+    prefetch_list,
+    room_at,
+    swap,
+)
 
 
 @inline
@@ -137,3 +146,15 @@ def drop_least(graph: Graph, vertex: int) -> int:
     other = int64(graph.arena[start].neighbour)
     flip(graph, vertex, start)
     return other
+
+
+@inline
+def look_ahead_to_drop(graph: Graph, far: int, near: int) -> None:
+    """Prefetch for `drop_least` at two vertices to come, whose own lists have been prefetched."""
+    if graph.vertices[far].load:
+        least = graph.arena[graph.vertices[far].start]
+        prefetch(graph.vertices, least.neighbour)
+        prefetch(graph.prices, least.neighbour)
+        prefetch(graph.tags, least.pin >> 1)
+    if graph.vertices[near].load:
+        prefetch_list(graph, int64(graph.arena[graph.vertices[near].start].neighbour))

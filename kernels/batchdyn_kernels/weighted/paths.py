@@ -1,15 +1,15 @@
 """Searches for alternating paths and cycles that make a matching heavier.
 
 A search starts at a vertex with room. It takes an unmatched edge, and if the far end is full, that
-gives up its lightest match, whose other end goes on. The most promising step is tried first, on the
-guess that a vertex wins back a part of what it lost. A search changes nothing, so many run at once.
+gives up a match, whose other end goes on. The step that promises most by the estimated prices is
+tried first. A search changes nothing, so many run at once.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, Int64Array, int64
+from batchdyn_kernels.arrays import Array, Float64Array, Int64Array, int64
 from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, step
 from batchdyn_kernels.weighted.state import (
@@ -24,26 +24,24 @@ NOBODY = -1
 # A step is an unmatched edge, from the vertex that the step `parent` has freed to `vertex`.
 STEP = np.dtype(
     [
-        ("promise", np.float64),
-        ("gain", np.float64),  # of the path with this edge, before `vertex` gives anything up
-        ("tie", np.int64),
-        ("parent", np.int64),
-        ("edge", np.int64),
-        ("vertex", np.int64),
-        ("freed", np.int64),
+        ("promise", np.float64),  # the gain, less the estimated price of `vertex`
+        ("gain", np.float64),  # of the path with this edge, until `vertex` gives one up
+        *[(name, np.int32) for name in ("tie", "parent", "edge", "vertex", "dropped", "freed")],
     ]
 )
-# The part of its lost weight that a freed vertex is guessed to win back, and the most to hope for.
-GUESSED, HOPED = 0.5, 0.85
+# The estimates may be too high. So a step is tried if it comes this share of a weight too short.
+LEEWAY = 0.1
 # Every change is a reassignment for someone. So giving up an edge counts as this times its weight.
 DEARER = 1.002
 # A search reads up to so many entries for each step that it may take.
-ENTRIES_PER_STEP = 128
+ENTRIES_PER_STEP = 256
+_MOST_COMPARED = 64
 
 
 class Search(NamedTuple):
     taken: Array  # of STEP. The first stands for the start, and the last for the best end so far.
     frontier: Array  # of STEP: those to try, the most promising last
+    estimates: Float64Array  # by vertex
     path: Int64Array  # its length, then the edges that it flips
 
 
@@ -80,41 +78,60 @@ def _is_visited(graph: Graph, search: Search, number: int, vertex: int) -> bool:
 
 
 @inline
-def _look_around(
-    graph: Graph, search: Search, number: int, target: int, low: int, high: int
-) -> int:
-    """Weigh the edges of a freed vertex. The frontier is from `low` to `high`, and may not start
-    below `number`. Return where it then ends."""
+def _add_to_frontier(frontier: Array, size: int, promise: float, tie: int) -> int:
+    """Make a place for a step, if need be by dropping the worst. Return that place."""
+    index = size
+    if size < len(frontier):
+        while index and not _is_behind(frontier[index - 1], promise, tie):
+            frontier[index] = frontier[index - 1]
+            index -= 1
+        return index
+    index = int64(0)
+    while index + 1 < size and _is_behind(frontier[index + 1], promise, tie):
+        frontier[index] = frontier[index + 1]
+        index += 1
+    return index
+
+
+@step
+def _look_around(graph: Graph, search: Search, number: int, target: int, size: int) -> int:
+    """Weigh the edges of the vertex that a step has freed. Return the frontier's new size."""
     frontier, best, here = search.frontier, search.taken[-1], search.taken[number]
-    to_beat = best.promise
-    for place in unmatched_places(graph, here.freed):
+    to_beat, places = best.promise, unmatched_places(graph, here.freed)
+    for place in range(places.start, min(places.stop, places.start + 16)):
+        prefetch(graph.prices, graph.arena[place].neighbour)
+        prefetch(search.estimates, graph.arena[place].neighbour)
+    for place in places:
         entry = graph.arena[place]
         vertex, gain = int64(entry.neighbour), here.gain + entry.weight
         price = 0.0 if vertex == target else DEARER * graph.prices[vertex]
-        if gain - (1 - HOPED) * price <= to_beat or entry.weight <= 0:
+        promise = gain - min(price, search.estimates[vertex])
+        if promise + LEEWAY * entry.weight <= to_beat or entry.weight <= 0:
             continue
-        tie, promise = tie_breaker(graph, entry.pin), gain - (1 - GUESSED) * price
-        if gain - price > to_beat and _is_behind(best, gain - price, tie):
-            if vertex == target or not _is_visited(graph, search, number, vertex):
-                _set(best, gain - price, gain, tie, number, entry)
-        if price and high < len(frontier):
-            index, high = high, high + 1
-            while index > low and not _is_behind(frontier[index - 1], promise, tie):
-                frontier[index] = frontier[index - 1]
-                index -= 1
+        tie = tie_breaker(graph, entry.pin)
+        is_better = gain - price > to_beat and _is_behind(best, gain - price, tie)
+        if is_better and (vertex == target or not _is_visited(graph, search, number, vertex)):
+            _set(best, gain - price, gain, tie, number, entry)
+        if price and (size < len(frontier) or _is_behind(frontier[0], promise, tie)):
+            index = _add_to_frontier(frontier, size, promise, tie)
             _set(frontier[index], promise, gain, tie, number, entry)
-        elif price and _is_behind(frontier[low], promise, tie):
-            index = low
-            while index + 1 < high and _is_behind(frontier[index + 1], promise, tie):
-                frontier[index] = frontier[index + 1]
-                index += 1
-            _set(frontier[index], promise, gain, tie, number, entry)
-    return high
+            size = min(size + 1, len(frontier))
+            prefetch(graph.vertices, vertex)
+    return size
 
 
 @inline
-def lightest_at(graph: Graph, vertex: int) -> Array:
-    return graph.arena[graph.vertices[vertex].start]
+def cheapest_at(graph: Graph, estimates: Float64Array, vertex: int) -> Array:
+    """The match that a full vertex can give up at the least loss. Among very many, the lightest."""
+    record = graph.vertices[vertex]
+    cheapest, least = graph.arena[record.start], np.inf
+    if 1 < record.load <= _MOST_COMPARED:
+        for place in range(record.start, record.start + record.load):
+            entry = graph.arena[place]
+            loss = entry.weight - estimates[entry.neighbour]
+            if loss < least or (loss == least and entry.pin > cheapest.pin):
+                cheapest, least = entry, loss
+    return cheapest
 
 
 @step
@@ -126,33 +143,38 @@ def extend(graph: Graph, search: Search, start: int, target: int) -> tuple[float
     taken, frontier = search.taken, search.frontier
     first, best = taken[0], taken[-1]
     first.gain, first.parent, first.vertex, first.freed = 0.0, NOBODY, start, start
-    best.promise, best.tie, best.parent = 0.0, 1 << 32, NOBODY
+    best.promise, best.tie, best.parent = 0.0, (1 << 31) - 1, NOBODY
     count, entries = int64(1), ENTRIES_PER_STEP * len(frontier) - graph.vertices[start].degree
-    high = _look_around(graph, search, int64(0), target, int64(0), int64(0))
-    while high and count + 1 < len(taken):
-        high -= 1
-        taken[count] = frontier[high]
+    size = _look_around(graph, search, int64(0), target, int64(0))
+    while size and count + 1 < len(taken):
+        size -= 1
+        taken[count] = frontier[size]
         new = taken[count]
-        for index in range(max(high - 2, 0), high):
-            prefetch(graph.arena, graph.vertices[frontier[index].vertex].start)
-        price = DEARER * graph.prices[new.vertex]
-        is_new = new.gain - (1 - HOPED) * price > best.promise
+        if size:  # the next in line, unless this step finds a better
+            following = graph.vertices[frontier[size - 1].vertex]
+            prefetch(graph.arena, following.start)
+        is_new = new.promise + LEEWAY * graph.prices[new.vertex] > best.promise
         for number in range(count):
             is_new &= taken[number].vertex != new.vertex
         if not is_new or _is_visited(graph, search, new.parent, new.vertex):
             continue
-        new.freed, new.gain = lightest_at(graph, new.vertex).neighbour, new.gain - price
+        lost = cheapest_at(graph, search.estimates, new.vertex)
+        new.freed, new.dropped = lost.neighbour, lost.pin >> 1
+        new.gain -= DEARER * lost.weight
         if graph.vertices[new.freed].degree <= entries:
             prefetch_list(graph, new.freed)
             entries -= graph.vertices[new.freed].degree
-            high = _look_around(graph, search, count, target, int64(0), high)
+            size = _look_around(graph, search, count, target, size)
             count += 1
-    last = best
-    while last.parent != NOBODY:
-        append(search.path, last.edge)
-        if last.vertex != target and not room_at(graph, last.vertex):
-            append(search.path, lightest_at(graph, last.vertex).pin >> 1)
-        last = taken[last.parent]
+    if best.parent != NOBODY:
+        append(search.path, best.edge)
+        if best.vertex != target and not room_at(graph, best.vertex):
+            append(search.path, graph.arena[graph.vertices[best.vertex].start].pin >> 1)
+        last = taken[best.parent]
+        while last.parent != NOBODY:
+            append(search.path, last.edge)
+            append(search.path, last.dropped)
+            last = taken[last.parent]
     return best.promise, best.parent != NOBODY and best.vertex == target
 
 
@@ -164,7 +186,7 @@ def around_edge(graph: Graph, search: Search, edge: int) -> bool:
     for pin in range(2 * edge, 2 * edge + 2):
         end = int64(graph.ends[pin])
         if not room_at(graph, end):
-            lost = lightest_at(graph, end)
+            lost = cheapest_at(graph, search.estimates, end)
             append(search.path, lost.pin >> 1)
             gain -= DEARER * lost.weight
             one, other = int64(lost.neighbour), one

@@ -14,7 +14,13 @@ from batchdyn_kernels.primitives.lists import value_in
 from batchdyn_kernels.runtime.jit import inline, step, subroutine
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import STEPS_PER_MISS, Block, parallel, plan_for_work
-from batchdyn_kernels.weighted.state import Graph, look_ahead_to_read, tie_breaker, unmatched_places
+from batchdyn_kernels.weighted.state import (
+    Graph,
+    look_ahead_to_read,
+    place_of,
+    tie_breaker,
+    unmatched_places,
+)
 
 
 class Rule(NamedTuple):
@@ -32,6 +38,7 @@ class Shortlists(NamedTuple):
     starts: Int64Array  # by vertex asked, and one more
     counts: Int64Array
     cutoffs: Float64Array  # the best value that was left out, or 0
+    firsts: Int64Array  # the other end of one of its edges, to prefetch by
     values: Float64Array
     items: Int64Array  # for `pin_in`
 
@@ -43,7 +50,7 @@ def pin_in(item: int) -> int:
 
 @step
 def shortlist(graph: Graph, vertex: int, rule: Rule, best: Heap) -> tuple[int, float]:
-    """Leave the best edges in the heap, which has one place to spare. Give their count and cutoff."""
+    """Leave the best edges in the heap, with a place to spare. Return their count and cutoff."""
     count, most = int64(0), len(best.items)
     floor = graph.prices[vertex] if rule.floor else 0.0
     for place in unmatched_places(graph, vertex):
@@ -67,10 +74,13 @@ def _draw_up(block: Block, graph: Graph, vertices: Int64Array, rule: Rule, out: 
     for i in range(block.start, block.stop):
         look_ahead_to_read(graph, vertices, i, block.stop - 1, graph.prices)
         start, stop = out.starts[i], out.starts[i + 1]
-        out.counts[i], out.cutoffs[i] = 0, 0.0
+        out.counts[i], out.cutoffs[i], out.firsts[i] = 0, 0.0, vertices[i]
         if stop > start + 1:
             best = Heap(out.values[start:stop], out.items[start:stop])
             out.counts[i], out.cutoffs[i] = shortlist(graph, vertices[i], rule, best)
+            if out.counts[i]:
+                place = place_of(graph, vertices[i], pin_in(best.items[0]))
+                out.firsts[i] = graph.arena[place].neighbour
 
 
 @subroutine
@@ -87,7 +97,8 @@ def draw_up(
         work += degree + 1
     graph.tally[0].work += work
     values, items = empty(starts[count], np.float64), empty(starts[count], np.int64)
-    out = Shortlists(starts, np.empty(count, np.int64), np.empty(count, np.float64), values, items)
+    counts, firsts = np.empty(count, np.int64), np.empty(count, np.int64)
+    out = Shortlists(starts, counts, np.empty(count, np.float64), firsts, values, items)
     _draw_up(
         plan_for_work(count, work + STEPS_PER_MISS * count, threads), graph, vertices, rule, out
     )

@@ -21,7 +21,9 @@ VERTEX = np.dtype(
         ("block", np.int32),  # the entries that fit from `start` on
         ("load", np.int32),  # its matched edges
         ("capacity", np.int32),
-        ("heaped_in", np.int64),  # the phase in which its matched entries are a heap
+        ("heaped_in", np.int32),  # the phase in which its matched entries are a heap
+        # The flags of four worklists, which here cost no cache miss of their own.
+        *[(name, np.bool_) for name in ("touched", "vacated", "bidders", "repriced")],
     ],
     align=True,
 )

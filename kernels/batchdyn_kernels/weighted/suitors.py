@@ -7,53 +7,39 @@ than their sum, so that each exchange makes the matching heavier.
 
 import numpy as np
 
-from batchdyn_kernels.arrays import BoolArray, Int8Array, Int64Array, int64
+from batchdyn_kernels.arrays import Int8Array, Int64Array, int64
 from batchdyn_kernels.primitives.heap import Heap, drop_first, heapify
-from batchdyn_kernels.primitives.pack import pack
 from batchdyn_kernels.primitives.worklist import drain, enlist, is_empty
 from batchdyn_kernels.runtime.intrinsics import prefetch
-from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
+from batchdyn_kernels.runtime.jit import kernel, subroutine
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan
 from batchdyn_kernels.weighted.batches import look_ahead_to_flip
-from batchdyn_kernels.weighted.matches import drop_least, flip_edge, price_by_lightest
+from batchdyn_kernels.weighted.matches import (
+    drop_least,
+    flip_edge,
+    look_ahead_to_drop,
+    price_by_lightest,
+)
+from batchdyn_kernels.weighted.offers import beats
 from batchdyn_kernels.weighted.shortlists import Rule, Shortlists, draw_up, pin_in
-from batchdyn_kernels.weighted.state import MATCHED, WORK_PER_CALL, Graph, room_at
-
-
-@inline
-def _beats(graph: Graph, edge: int, share: float) -> bool:
-    """Whether it is heavier than this share of the sum of its ends' prices. 0 asks for both."""
-    one, other = graph.prices[graph.ends[2 * edge]], graph.prices[graph.ends[2 * edge + 1]]
-    return graph.weights[edge] > (share * (one + other) if share else max(one, other))
-
-
-@parallel
-def _flag(block: Block, graph: Graph, edges: Int64Array, share: float, flags: BoolArray) -> None:
-    for i in range(block.start, block.stop):
-        coming = edges[min(i + 16, block.stop - 1)]
-        prefetch(graph.prices, graph.ends[2 * coming])
-        prefetch(graph.prices, graph.ends[2 * coming + 1])
-        flags[i] = _beats(graph, edges[i], share) & (not graph.tags[edges[i]] & MATCHED)
+from batchdyn_kernels.weighted.state import WORK_PER_CALL, Graph, room_at
 
 
 @kernel
-def beating(graph: Graph, edges: Int64Array, share: float, threads: int) -> Int64Array:
-    """Those of these edges that are unmatched, and heavier than this share of their ends' prices."""
-    flags = empty(len(edges), np.bool_)
-    _flag(plan(len(edges), threads), graph, edges, share, flags)
-    return pack(edges, flags, threads)
-
-
-@kernel
-def wake(graph: Graph, edges: Int64Array, by_sum: bool, threads: int) -> None:
-    """Hold the touched vertices to their capacities, and wake an end of each edge that wins."""
-    for i in range(graph.touched.items[0]):
-        vertex = int64(graph.touched.items[1 + i])
+def hold_to_capacities(graph: Graph, vertices: Int64Array) -> None:
+    for vertex in vertices:
         while room_at(graph, vertex) < 0:
             drop_least(graph, vertex)
         price_by_lightest(graph, vertex)
-    for edge in beating(graph, edges, 1.0 * by_sum, threads):
+
+
+@kernel
+def wake(graph: Graph, edges: Int64Array) -> None:
+    """The end with the shorter list of each of these edges."""
+    for edge in edges:
+        prefetch(graph.vertices, graph.ends[2 * edge])
+        prefetch(graph.vertices, graph.ends[2 * edge + 1])
+    for edge in edges:
         one, other = graph.ends[2 * edge], graph.ends[2 * edge + 1]
         is_shorter = graph.vertices[one].degree <= graph.vertices[other].degree
         enlist(graph.vacated, one if is_shorter else other)
@@ -93,8 +79,10 @@ def propose(graph: Graph, rebuffs: Int8Array, by_sum: bool, threads: int) -> boo
         edges = _heaviest_first(graph, suitors, lists)
         for i in range(len(edges)):
             look_ahead_to_flip(graph, edges, i)
-            prefetch(graph.weights, edges[min(i + 8, len(edges) - 1)])
-            if _beats(graph, edges[i], rule.discount) and not graph.tags[edges[i]] & MATCHED:
+            far, near = edges[min(i + 3, len(edges) - 1)], edges[min(i + 1, len(edges) - 1)]
+            for side in range(2):
+                look_ahead_to_drop(graph, graph.ends[2 * far + side], graph.ends[2 * near + side])
+            if beats(graph, edges[i], graph.prices, 1.0, by_sum):
                 flip_edge(graph, edges[i])
                 for pin in range(2 * edges[i], 2 * edges[i] + 2):
                     if room_at(graph, int64(graph.ends[pin])) < 0:
