@@ -162,7 +162,9 @@ def test_algorithms(cli):
     for command, algorithms in listing.items():
         for name, entry in algorithms.items():
             assert f"{name:19}{entry['guarantee']}" in text
-            result = cli(command, "-", "--algorithm", name, "--verify", "--json", stdin=PATH)
+            options = ["--weight-column", "none", "--bipartite"] * ("--weighted" in command)
+            options += ["--algorithm", name, "--verify", "--json"]
+            result = cli(*command.split(), "-", *options, stdin=PATH)
             assert json.loads(result.stdout)["algorithm"] == name
 
 

@@ -1,11 +1,12 @@
 """Streams of single updates to a graph or hypergraph, in pieces."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple, Self
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Int8Array, Int64Array
+from batchdyn_kernels.arrays import Array, Float64Array, Int8Array, Int64Array
 from batchdyn_kernels.runtime.threads import Team
 
 DELETE, INSERT = 0, 1
@@ -15,18 +16,31 @@ EXPIRE = 2  # a deletion that a window adds, and that is not counted as an updat
 Keys = Callable[[Int64Array, Team], Int64Array]
 
 
-class Updates(NamedTuple):
+@dataclass(slots=True)
+class Updates:
+    """It unpacks as `kinds, edges`, which is all that an unweighted problem needs."""
+
     kinds: Int8Array
     edges: Int64Array  # of shape (k, 2): a graph's two vertices, or a hyperedge's id and its row
+    weights: Float64Array | None = None  # 0 where the update is no insertion
+
+    def __iter__(self) -> Iterator[Array]:
+        return iter((self.kinds, self.edges))
+
+    def arrays(self) -> list[Array]:
+        return [*self] if self.weights is None else [*self, self.weights]
 
     @classmethod
     def joined(cls, pieces: list[Self]) -> Self:
         if len(pieces) == 1:
             return pieces[0]
-        return cls(*map(np.concatenate, zip(*pieces, strict=True)))
+        return cls(*map(np.concatenate, zip(*map(cls.arrays, pieces), strict=True)))
 
     def part(self, start: int, stop: int | None = None) -> Self:
-        return type(self)(self.kinds[start:stop], self.edges[start:stop])
+        return type(self)(*[array[start:stop] for array in self.arrays()])
+
+    def take(self, rows: Int64Array) -> Self:
+        return type(self)(*[array.take(rows, axis=0) for array in self.arrays()])
 
 
 NO_UPDATES = Updates(np.empty(0, np.int8), np.empty((0, 2), np.int64))

@@ -1,6 +1,7 @@
 """The options that commands share."""
 
 import csv
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ import click
 from batchdyn.cli._plot import check_plot
 from batchdyn.formats._input_file import Hints
 from batchdyn.formats._reader import FORMATS
+from batchdyn.formats._text import DECIMAL_MARKS
 
 COUNT = click.IntRange(min=1)
 SOURCE = click.Path(exists=True, dir_okay=False, allow_dash=True)
@@ -48,6 +50,16 @@ def _span(context: Any, parameter: Any, text: str | None) -> float | None:
 
 def _split(context: Any, parameter: Any, text: str | None) -> tuple[str, ...] | None:
     return None if text is None else tuple(next(csv.reader([text], skipinitialspace=True), ()))
+
+
+def _capacity(context: Any, parameter: Any, text: str | None) -> tuple[int, ...] | None:
+    if text is None:
+        return None
+    if not re.fullmatch(r"\s*[0-9]{1,18}\s*(,\s*[0-9]{1,18}\s*)?", text):
+        raise click.BadParameter(
+            "expected a whole number of at least 0, or two for two sides: 3,5."
+        )
+    return tuple(map(int, text.split(",")))
 
 
 bipartite = click.option(
@@ -105,11 +117,37 @@ _FOR_FILES = [
     click.option("--resume", is_flag=True, help="Go on from the checkpoint, if there is one."),
     as_json,
 ]
+_FOR_WEIGHTS = [
+    click.option("--weighted", is_flag=True, help="Keep a heavy matching, by the file's weights."),
+    click.option(
+        "--weight-column",
+        metavar="COLUMN",
+        help="Of the weights, or `none` for 1 each. Implies --weighted.",
+    ),
+    click.option(
+        "--decimal",
+        type=click.Choice(DECIMAL_MARKS),
+        show_default="by content",
+        help="The mark before a weight's decimals.",
+    ),
+    click.option(
+        "--capacity",
+        callback=_capacity,
+        metavar="N[,M]",
+        show_default="1",
+        help="Most matched edges at a vertex: N on the left, and M on the right.",
+    ),
+    click.option(
+        "--capacities",
+        type=click.Path(exists=True, dir_okay=False),
+        help="Rows of `vertex capacity`, or `side vertex capacity`, that overrule --capacity.",
+    ),
+]
 
 
 @dataclass(frozen=True)
 class FileOptions:
-    """What `for_files` passes to a command."""
+    """What `for_files` passes to a command, and `for_weights` if it has that."""
 
     file: str
     format: str | None
@@ -136,6 +174,11 @@ class FileOptions:
     checkpoint_every: float | None
     resume: bool
     as_json: bool
+    weighted: bool = False
+    weight_column: str | None = None
+    decimal: str | None = None
+    capacity: tuple[int, ...] | None = None
+    capacities: str | None = None
 
     def __post_init__(self) -> None:
         if self.checkpoint is None and (self.resume or self.checkpoint_every is not None):
@@ -144,6 +187,8 @@ class FileOptions:
             raise click.UsageError("--checkpoint needs a file.")
         if self.window and self.time_window:
             raise click.UsageError("--window and --time-window are two kinds; choose one.")
+        if self.decimal and not self.hints.wants_weights:
+            raise click.UsageError("--decimal is for the weights that --weighted reads.")
 
     @property
     def hints(self) -> Hints:
@@ -157,6 +202,9 @@ class FileOptions:
             self.time_column,
             wants_times=bool(self.time_order or self.time_window or self.time_column),
             bipartite=self.bipartite,
+            weighted=self.weighted,
+            weight_column=self.weight_column,
+            decimal=self.decimal,
         )
 
 
@@ -167,4 +215,5 @@ def _with(options: list[Any], command: Callable[..., None]) -> Callable[..., Non
 
 
 for_files = partial(_with, _FOR_FILES)
+for_weights = partial(_with, _FOR_WEIGHTS)
 for_reading = partial(_with, _FOR_READING)  # the keywords of `read_edges`

@@ -26,8 +26,11 @@ def _parsed(setting: str) -> tuple[str, Any]:
     return name.replace("-", "_"), _value(text) if has_value else True
 
 
-def algorithm_options(algorithms: Catalogue) -> Callable[[Command], Command]:
-    """Gives the command `algorithm`, by default the first, and a dict of `parameters`."""
+def algorithm_options(algorithms: Catalogue, checks: bool = True) -> Callable[[Command], Command]:
+    """Gives the command `algorithm`, by default the first, and a dict of `parameters`.
+
+    A command that may choose another default `checks` the parameters' names itself.
+    """
 
     def decorate(command: Command) -> Command:
         @click.option(
@@ -48,7 +51,8 @@ def algorithm_options(algorithms: Catalogue) -> Callable[[Command], Command]:
         @wraps(command)
         def run(algorithm: str, settings: tuple[str, ...], **others: Any) -> None:
             parameters = dict(map(_parsed, settings))
-            configured(algorithms, algorithm, parameters)
+            if checks:
+                configured(algorithms, algorithm, parameters)
             command(algorithm=algorithm, parameters=parameters, **others)
 
         return run

@@ -36,7 +36,7 @@ class Course:
     def __init__(self) -> None:
         self.values = array("d")
 
-    def add(self, updates: int, size: int, live: int, seconds: float) -> None:
+    def add(self, updates: int, size: float, live: int, seconds: float) -> None:
         self.values.extend((updates, size, live, seconds))
 
     def figure(self, title: str, size_label: str, live_label: str) -> Any:
@@ -57,7 +57,7 @@ class Course:
             else:
                 panel.plot(np.append(0, updates), np.append(0, values), marker=marker)
                 panel.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-                panel.yaxis.set_major_formatter("{x:,.0f}")
+                panel.yaxis.set_major_formatter("{x:,.10g}")
             panel.set(ylabel=label, ylim=(0, 1.08 * values.max(initial=0) or 1))
             panel.grid(alpha=0.3)
         panels[-1].set(xlabel="Updates", xlim=(0, 1.02 * updates.max(initial=1)))

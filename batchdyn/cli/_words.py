@@ -9,6 +9,10 @@ def counted(count: int, noun: str, plural: str = "s") -> str:
     return f"{count:,} {noun}{'' if count == 1 else plural}"
 
 
+def amount(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
+
+
 def skipped_lines(skipped: Mapping[str, int]) -> str:
     return ", ".join(
         counted(n, kind if " " in kind else f"{kind} line") for kind, n in skipped.items() if n

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from batchdyn._core import InputError, Updates
-from batchdyn.formats._text import TextSource
-from batchdyn_kernels.arrays import Array
+from batchdyn.formats._text import Names, Table, TextSource, read_vertices
+from batchdyn_kernels.arrays import Array, Int64Array
 
 Column = str | int  # a title, or a number from 1
+NO_COLUMN = "none"
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,9 @@ class Hints:
     wants_times: bool = False
     is_format_given: bool = False
     bipartite: bool | None = None
+    weighted: bool = False
+    weight_column: Column | None = None
+    decimal: str | None = None
 
     def __post_init__(self) -> None:
         if self.columns is not None and len(self.columns) != 2:
@@ -35,6 +39,11 @@ class Hints:
     @property
     def chooses_columns(self) -> bool:
         return self.columns is not None or self.operation_column is not None
+
+    @property
+    def wants_weights(self) -> bool:
+        column = self.weight_column
+        return self.weighted if column is None else str(column).lower() != NO_COLUMN
 
 
 class InputFile(ABC):
@@ -46,6 +55,8 @@ class InputFile(ABC):
         self.vertex_names: list[Any] | None = None  # by number, unless the numbers are the file's
         # What the two columns are called, if they are two sides. Those share their numbers.
         self.sides: tuple[str, str] | None = None
+        self.has_weights = False  # in its updates, which takes hints that ask for them
+        self._names: Names | None = None
 
     @abstractmethod
     def __iter__(self) -> Iterator[Updates]: ...
@@ -53,6 +64,16 @@ class InputFile(ABC):
     def timed(self) -> Iterator[tuple[Updates, Array]]:
         """Each piece with its times, if the hints have asked for them."""
         raise InputError(f"{self.source.name}: has no times, since its format is {self.format}")
+
+    def without_weights(self, reason: str) -> InputError:
+        return InputError(
+            f"{self.source.name}: has no weights, since {reason}. To let every edge weigh 1, pass"
+            f" --weight-column {NO_COLUMN}"
+        )
+
+    def read_ids(self, table: Table, fields: Int64Array, side: int) -> Int64Array:
+        """Vertices that another file names, by their numbers in this one's updates."""
+        return read_vertices(table, fields, self._names)
 
     def labelled(self, vertices: Array) -> list[Any]:
         """As the file calls them."""

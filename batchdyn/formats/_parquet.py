@@ -9,11 +9,23 @@ import numpy as np
 
 from batchdyn._core import INSERT, InputError, Updates, exact_limit
 from batchdyn._core.input.strings import as_texts
-from batchdyn.formats._graphs.columns import NO_OPERATION, OPERATIONS, choose_columns
+from batchdyn.formats._graphs.columns import NO_OPERATION, OPERATIONS, choose_columns, weights_note
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import Hints, InputFile
-from batchdyn.formats._text import NO_TIME, Names, Row, TextSource, as_time
-from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
+from batchdyn.formats._text import (
+    NO_TIME,
+    WEIGHT_ADVICE,
+    Names,
+    Row,
+    Table,
+    TextSource,
+    are_no_weights,
+    as_time,
+    as_weight,
+    fault_of,
+)
+from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int64Array
+from batchdyn_kernels.formats.numbers import INTEGER
 from batchdyn_kernels.graph.rows import Rows
 
 _BATCH_ROWS, _SAMPLE_ROWS = 1 << 16, 200
@@ -37,12 +49,16 @@ def _arrow(source: TextSource) -> Iterator[Any]:
 class _Column:
     """Some rows of one. `row_of` gives a value's row in the file, from 0."""
 
-    def __init__(self, arrow: Any, values: Any, place: str, row_of: Callable[[int], Any]) -> None:
+    def __init__(
+        self, arrow: Any, values: Any, place: str, row_of: Callable[[int], Any], advice: str = ""
+    ) -> None:
         self._arrow, self._place, self._row_of = arrow, place, row_of
         values.validate(full=True)
         is_coded = arrow.types.is_dictionary(values.type)
         self._values = values.dictionary_decode() if is_coded else values
-        self._refuse(np.asarray(self._values.is_null(nan_is_null=True)), "is a missing value")
+        self._refuse(
+            np.asarray(self._values.is_null(nan_is_null=True)), f"is a missing value{advice}"
+        )
 
     def _refuse(self, is_bad: BoolArray, fault: str) -> None:
         if is_bad.any():
@@ -82,10 +98,24 @@ class _Column:
         self._refuse(~np.isfinite(times), NO_TIME)
         return times.astype(np.int64 if times.dtype.kind == "i" else np.float64)
 
+    def weights(self, decimal: str | None) -> Float64Array:
+        if _is_numeric(self._arrow, self._values.type):
+            weights = np.asarray(self._values).astype(np.float64)
+        else:
+            mark = None if self._arrow.types.is_decimal(self._values.type) else decimal
+            weights = self._mapped(lambda value: as_weight(str(value), mark), np.float64)
+        if (is_bad := are_no_weights(weights)).any():
+            self._refuse(is_bad, fault_of(str(self._values[int(is_bad.argmax())])))
+        return weights
+
+
+def _is_numeric(arrow: Any, kind: Any) -> bool:
+    plain = kind.value_type if arrow.types.is_dictionary(kind) else kind
+    return arrow.types.is_integer(plain) or arrow.types.is_floating(plain)
+
 
 def _names_for(arrow: Any, types: list[Any], hints: Hints) -> Names | None:
-    plain = [each.value_type if arrow.types.is_dictionary(each) else each for each in types]
-    are_numbers = all(arrow.types.is_integer(x) or arrow.types.is_floating(x) for x in plain)
+    are_numbers = all(_is_numeric(arrow, each) for each in types)
     return Names() if (not are_numbers if hints.names is None else hints.names) else None
 
 
@@ -101,9 +131,13 @@ class _EdgeList(InputFile):
             self._columns = choose_columns(titles, rows, hints)
         except InputError as error:
             raise InputError(f"{source.name}: {error}") from None
-        if self._columns.width > len(titles):
+        if max(self._columns.width - 1, self._columns.weight or 0) >= len(titles):
             raise InputError(f"{source.name}: has only {len(titles)} column(s)")
-        self._names = _names_for(arrow, [schema.types[each] for each in self._columns.ends], hints)
+        types = [schema.types[each] for each in self._columns.ends]
+        self._names = _names_for(arrow, types, hints)
+        self._are_numeric = [_is_numeric(arrow, each) for each in types]
+        self.has_weights, self._decimal = self._columns.weight is not None, hints.decimal
+        self.notes += weights_note(titles, self._columns, hints)
         self.vertex_names = None if self._names is None else self._names.names
         if len(titles) > 2 and not hints.columns:
             one, other = (titles[each] for each in self._columns.ends)
@@ -111,22 +145,45 @@ class _EdgeList(InputFile):
                 f"the edges are in {one!r} and {other!r}; choose others with --columns"
             )
 
+    def read_ids(self, table: Table, fields: Int64Array, side: int) -> Int64Array:
+        """Beside names, a column of numbers keeps them as numbers."""
+        numbers = super().read_ids(table, fields, side)
+        if self._names and (self._are_numeric[side] if self.sides else any(self._are_numeric)):
+            is_whole = table.fields.kinds[fields] == INTEGER
+            values = table.fields.values[fields[is_whole]].tolist()
+            numbers[is_whole] = list(map(self._names.number_of, values))
+        return numbers
+
+    def _place(self, title: str) -> str:
+        return f"{self.source.name}, column {title!r}"
+
+    def _weights(self, arrow: Any, batch: Any, kinds: Array, start: int) -> Float64Array:
+        """They are in the batch's last column. Only an insertion needs one."""
+        weights, rows = np.zeros(len(kinds)), np.flatnonzero(kinds == INSERT)
+        values, place = batch.columns[-1].take(rows), self._place(batch.schema.names[-1])
+        advice = f". Fill it in, or {WEIGHT_ADVICE}"
+        column = _Column(arrow, values, place, lambda index: start + rows[index], advice)
+        weights[rows] = column.weights(self._decimal)
+        return weights
+
     def _pieces(self) -> Iterator[tuple[Updates, Any]]:
-        (ends, operation, time), start = self._columns, 0
-        used = [self._titles[each] for each in (*ends, operation, time) if each is not None]
+        (ends, operation, time, weight), start = self._columns, 0
+        whole = [self._titles[each] for each in (*ends, operation, time) if each is not None]
+        used = whole if weight is None else [*whole, self._titles[weight]]
         with _arrow(self.source) as arrow:
             for batch in self._file.iter_batches(_BATCH_ROWS, columns=used):
                 if batch.schema.names != used:
                     raise InputError(f"{self.source.name}: has two columns with one title")
                 one, other, *more = (
-                    _Column(arrow, values, f"{self.source.name}, column {title!r}", start.__add__)
-                    for title, values in zip(used, batch.columns, strict=True)
+                    _Column(arrow, values, self._place(title), start.__add__)
+                    for title, values in zip(whole, batch.columns, strict=False)
                 )
                 edges = np.column_stack([one.vertices(self._names), other.vertices(self._names)])
                 inserts = np.full(len(edges), INSERT, np.int8)
                 kinds = inserts if operation is None else more[0].operations()
                 if len(edges):
-                    yield Updates(kinds, edges), None if time is None else more[-1].times()
+                    weights = None if weight is None else self._weights(arrow, batch, kinds, start)
+                    yield Updates(kinds, edges, weights), None if time is None else more[-1].times()
                 start += len(edges)
 
     def __iter__(self) -> Iterator[Updates]:

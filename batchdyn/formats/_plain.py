@@ -67,7 +67,7 @@ def plain_format(source: TextSource, head: Table, hints: Hints) -> str:
     sample = head.sample()
     if found := _update_format(source, sample):
         return found
-    if hints.wants_times or hints.bipartite:
+    if hints.wants_times or hints.wants_weights or hints.bipartite:
         return "edgelist"
     if not len(head) or (head.fields.kinds == NUMBER).any():
         return "edgelist"

@@ -47,6 +47,7 @@ FORMATS: dict[str, Callable[[TextSource, int, Hints], InputFile]] = {
 _KEYWORDS = "header", "names", "delimiter", "skip_lines", "columns", "operation_column", "bipartite"
 _WITH_TITLES = None, "edgelist", "seq", "hyperedges"
 _WITH_COLUMNS = None, "edgelist", "parquet"
+_WITH_PLACED_WEIGHTS = "metis", "mtx"
 _JSON = re.compile(rb'\s*+(\{\s*["}]|\[\s*[\[{\]])')
 # These would pass for edge lists, and give a wrong graph.
 _UNREAD_FORMATS = {
@@ -78,6 +79,16 @@ def _marked_format(source: TextSource) -> str | None:
     return None
 
 
+def _require_weights(file: InputFile, hints: Hints) -> None:
+    if not file.has_weights:
+        raise file.without_weights(f"its format is {file.format}")
+    if hints.weight_column is not None and file.format in _WITH_PLACED_WEIGHTS:
+        raise InputError(
+            f"{file.source.name}: its format is {file.format}, which says where the weights are."
+            " Pass --weighted in place of --weight-column"
+        )
+
+
 def open_input(source: TextSource, format: str | None, hints: Hints) -> InputFile:
     file = _in_its_format(source, format, hints)
     if hints.bipartite:
@@ -87,6 +98,8 @@ def open_input(source: TextSource, format: str | None, hints: Hints) -> InputFil
                 f"{source.name}: is a METIS graph, whose edges have no first end for --bipartite."
                 " If each row starts with an edge's two ends, pass --format edgelist"
             )
+    if hints.wants_weights:
+        _require_weights(require_graph(file, "--weighted"), hints)
     if hints.bipartite is not None:
         file.sides = SIDES if hints.bipartite else None
     return file
@@ -109,8 +122,9 @@ def _in_its_format(source: TextSource, format: str | None, hints: Hints) -> Inpu
     if format or hints.chooses_columns:
         return FORMATS[format or "edgelist"](source, delimiter, hints)
     head = head_of(source, delimiter)
-    for read_if in () if hints.header or hints.wants_times else (read_if_metis, read_if_counted):
-        if file := read_if(source, delimiter, head):
+    if not hints.header and not hints.wants_times:
+        file = read_if_metis(source, delimiter, head, hints)
+        if file := file or read_if_counted(source, delimiter, head):
             return file
     return FORMATS[plain_format(source, head, hints)](source, delimiter, hints)
 

@@ -4,17 +4,18 @@ import os
 import warnings
 from collections.abc import Sequence
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from itertools import cycle
 from typing import IO, Any
 
 import numpy as np
 
-from batchdyn._core import INSERT, NO_UPDATES, InputTypeError, Ragged, Updates
+from batchdyn._core import INSERT, NO_UPDATES, InputTypeError, Ragged, Updates, choose, flag
 from batchdyn._core.store import pair_keys
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import Column, InputFile
 from batchdyn.formats._reader import Reading, open_input
-from batchdyn.formats._text import TextSource
+from batchdyn.formats._text import DECIMAL_MARKS, TextSource
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.graph.rows import take_rows
 from batchdyn_kernels.primitives.semisort import first_occurrences
@@ -27,14 +28,14 @@ def all_updates(file: InputFile) -> Updates:
     return Updates.joined(list(file) or [NO_UPDATES])
 
 
-def _left_over(file: InputFile, updates: Updates) -> Int64Array:
+def _left_over(file: InputFile, updates: Updates) -> Updates:
     kinds, edges = updates
     if kinds.all():
-        return edges
+        return updates
     is_hypergraph = isinstance(file, HypergraphFile)
     keys = edges[:, 0] if is_hypergraph else pair_keys(edges.ravel(), Team(1), bool(file.sides))
     is_last = first_occurrences(keys[::-1].copy(), 1)[::-1]
-    return edges[is_last & (kinds == INSERT)]
+    return updates.take(np.flatnonzero(is_last & (kinds == INSERT)))
 
 
 def _named(file: InputFile, numbers: Int64Array) -> Array:
@@ -59,6 +60,9 @@ def read_edges(
     columns: Sequence[Column] | None = None,
     operation_column: Column | None = None,
     bipartite: bool | None = None,
+    weighted: bool = False,
+    weight_column: Column | None = None,
+    decimal: str | None = None,
 ) -> Any:
     """The edges in any file that the command line reads, with the file's labels.
 
@@ -75,6 +79,8 @@ def read_edges(
         bipartite: `True` reads the two columns as two sides, for a solver with `bipartite=True`,
             and `False` as one. By default, a file that says it has two sides gives vertices such
             as `("left", 7)`, which any solver keeps apart.
+        weighted: Return `(edges, weights)`, as `DynamicWeightedMatching.insert` takes them. A
+            `weight_column` implies it.
         format: This and the others are the command line's options. Columns count from 1.
     """
     reading = Reading.of(
@@ -88,6 +94,10 @@ def read_edges(
         operation_column=operation_column,
         bipartite=bipartite,
     )
+    weighted = flag(weighted, "weighted") or weight_column is not None
+    if decimal is not None:
+        choose(dict.fromkeys(DECIMAL_MARKS), decimal, "decimal mark")
+    hints = replace(reading.hints, weighted=weighted, weight_column=weight_column, decimal=decimal)
     opened: Any
     if isinstance(file, str | os.PathLike):
         name, opened = os.fspath(file), open(file, "rb")  # noqa: SIM115
@@ -96,14 +106,18 @@ def read_edges(
     else:
         raise InputTypeError(f"expected a path or an open binary file, not {file!r}")
     with opened as stream, closing(TextSource(stream, name, reading.encoding)) as source:
-        read = open_input(source, reading.format, reading.hints)
-        edges = _left_over(read, all_updates(read))
+        read = open_input(source, reading.format, hints)
+        left = _left_over(read, all_updates(read))
     if empty := read.skipped["empty hyperedge"]:
         read.notes.append(f"{empty:,} hyperedge(s) with no vertex were left out")
     for note in read.notes:
         warnings.warn(f"{name}: {note}", stacklevel=2)
-    labelled = labelled_edges(read, edges)
-    return with_named_sides(labelled, read.sides) if read.sides and not bipartite else labelled
+    edges = labelled_edges(read, left.edges)
+    if read.sides and not bipartite:
+        edges = with_named_sides(edges, read.sides)
+    if weighted:
+        return edges, np.ones(len(left.kinds)) if left.weights is None else left.weights
+    return edges
 
 
 def labelled_edges(file: InputFile, edges: Int64Array) -> Any:

@@ -26,7 +26,9 @@ def _next_repeats(edges: Int64Array, keys_of: Keys, team: Team) -> Int64Array:
 
 def _with_expiries(updates: Updates, places: Int64Array, edges: Int64Array) -> Updates:
     return Updates(
-        np.insert(updates.kinds, places, EXPIRE), np.insert(updates.edges, places, edges, axis=0)
+        np.insert(updates.kinds, places, EXPIRE),
+        np.insert(updates.edges, places, edges, axis=0),
+        None if updates.weights is None else np.insert(updates.weights, places, 0),
     )
 
 
@@ -35,25 +37,23 @@ def with_window(
 ) -> Iterator[Updates]:
     """Let an edge expire once `window` newer insertions have come, unless it came again."""
     recent = np.empty((0, 2), np.int64)
-    for kinds, edges in in_batches(pieces, max(window, _SHORTEST_PIECE)):
-        places = np.flatnonzero(kinds == INSERT)
-        recent = np.concatenate([recent, edges[places]])
+    for piece in in_batches(pieces, max(window, _SHORTEST_PIECE)):
+        places = np.flatnonzero(piece.kinds == INSERT)
+        recent = np.concatenate([recent, piece.edges[places]])
         due = len(recent) - window
         if due > 0:
             leaves = _next_repeats(recent, keys_of, team)[:due] > np.arange(due) + window
-            kinds, edges = _with_expiries(
-                Updates(kinds, edges), places[-due:][leaves], recent[:due][leaves]
-            )
+            piece = _with_expiries(piece, places[-due:][leaves], recent[:due][leaves])
             recent = recent[due:]
-        yield Updates(kinds, edges)
+        yield piece
 
 
 def in_time_order(pieces: Iterable[tuple[Updates, Array]]) -> tuple[Updates, Array]:
     """Updates of the same time keep their order."""
-    parts, times = zip((NO_UPDATES, np.empty(0, np.int64)), *pieces, strict=True)
-    (kinds, edges), all_times = Updates.joined(list(parts)), np.concatenate(times)
+    parts, times = zip(*list(pieces) or [(NO_UPDATES, np.empty(0, np.int64))], strict=True)
+    all_times = np.concatenate(times)
     order = all_times.argsort(kind="stable")
-    return Updates(kinds[order], edges.take(order, axis=0)), all_times[order]
+    return Updates.joined(list(parts)).take(order), all_times[order]
 
 
 def _first_after(times: Array, span: float) -> Int64Array:

@@ -10,9 +10,11 @@ from batchdyn.coloring import _catalogue as coloring
 from batchdyn.cover import _algorithms as cover
 from batchdyn.matching import _catalogue as matching
 from batchdyn.orientation import _catalogue as orientation
+from batchdyn.weighted import _catalogue as weighted
 
 CATALOGUES = {
     "match": matching.FOR_GRAPHS,
+    "match --weighted": weighted.ALGORITHMS,
     "cover": cover.ALGORITHMS,
     "color": coloring.ALGORITHMS,
     "orient": orientation.ALGORITHMS,
@@ -26,7 +28,8 @@ CATALOGUES = {
     },
 }
 _LEGEND = """\
-The first of each is the default. Set a parameter with --param NAME=VALUE.
+The first of each is the default, but for weights on two sides it is auction.
+Set a parameter with --param NAME=VALUE.
 Costs are for one update, amortized, with n vertices, m edges, degrees up to Δ,
 out-degrees up to D, and up to r vertices in an edge."""
 

@@ -7,24 +7,20 @@ import click
 import numpy as np
 
 from batchdyn import Changes, DynamicSetCover, InputError
-from batchdyn._core import as_one_side, labels_for
+from batchdyn._core import Updates, as_one_side, labels_for
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.store import KeyTable
 from batchdyn.cli._options import FileOptions, for_files
 from batchdyn.cli._parameters import algorithm_options
 from batchdyn.cli._runs.file_run import run_on_file
 from batchdyn.cli._runs.targets import OnGraph, OnHypergraph, Table, Target
-from batchdyn.cli._words import counted
+from batchdyn.cli._words import amount, counted
 from batchdyn.cover._algorithms import ALGORITHMS
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import InputFile
 from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int64Array
 from batchdyn_kernels.graph.sides import RIGHT
 from batchdyn_kernels.runtime.threads import Team
-
-
-def _amount(cost: float) -> str:
-    return f"{cost:,}" if isinstance(cost, int) else f"{cost:,.10g}"
 
 
 def _gap(cost: float, bound: float) -> str:
@@ -65,8 +61,8 @@ class _Cover(Target):
         return {
             self.title: counted(cover.num_elements, self.noun),
             "Cover": f"{cover.size:,} {self.set_noun if cover.size == 1 else plural}",
-            "Cost": f"{_amount(cover.cost)}, with {self.pricing}",
-            "Bound": f"{_amount(cover.lower_bound)}: a lower bound on the cost of any cover",
+            "Cost": f"{amount(cover.cost)}, with {self.pricing}",
+            "Bound": f"{amount(cover.lower_bound)}: a lower bound on the cost of any cover",
             "Gap": _gap(cover.cost, cover.lower_bound),
         }
 
@@ -121,10 +117,10 @@ class _VertexCover(_Cover, OnGraph):
     def has(self, edges: Int64Array) -> BoolArray:
         return self.solver.has_elements(self._ids(edges))
 
-    def update(self, delete: Int64Array, insert: Int64Array) -> Changes:
-        edges = insert.compress(self.are_edges(insert), axis=0)
+    def update(self, delete: Int64Array, insert: Updates) -> Changes:
+        edges = insert.edges.compress(self.are_edges(insert.edges), axis=0)
         changes = self.solver.update(self._ids(delete), (self._ids(edges), self._sets(edges)))
-        return replace(changes, ignored=changes.ignored + len(insert) - len(edges))
+        return replace(changes, ignored=changes.ignored + len(insert.edges) - len(edges))
 
 
 def _costs_of(file: HypergraphFile) -> Float64Array | None:

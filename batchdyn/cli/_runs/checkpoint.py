@@ -8,6 +8,7 @@ import os
 import time
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import click
@@ -37,6 +38,7 @@ class Checkpoints:
         self._settings = {
             "command": click.get_current_context().command.name,
             "batch_size": options.batch_size,
+            **target.settings(),
         }
 
     def _add(self, arrays: Iterable[Array]) -> None:
@@ -46,8 +48,8 @@ class Checkpoints:
     def _add_batch(self, batch: Updates) -> None:
         """On two sides, each id counts with its side, as it did in format 1."""
         if self._target.is_bipartite:
-            batch = batch._replace(edges=batch.edges << 1 | np.arange(2))
-        self._add(batch)
+            batch = replace(batch, edges=batch.edges << 1 | np.arange(2))
+        self._add(batch.arrays())
 
     def _save(self) -> None:
         start = time.monotonic()
@@ -66,6 +68,7 @@ class Checkpoints:
             (run, "batch_size", "--batch-size", self._settings),
             (saved, "class", "a solver of the class", fresh),
             *((saved, name, option, fresh) for name, option in _SETTINGS.items()),
+            *((run, option, option, self._settings) for option in self._target.settings()),
         ]
         for then, name, option, now in compared:
             if (value := then.value(name, int, str, dict)) != now[name]:

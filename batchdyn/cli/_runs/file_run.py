@@ -40,7 +40,8 @@ def _updates(file: InputFile, keys: Keys, team: Team, options: FileOptions) -> I
 
 def _replay(file: InputFile, target: Target, run: Run, options: FileOptions) -> None:
     team, source = team_of(options.threads), file.source
-    batches = in_batches(_updates(file, target.keys, team, options), options.batch_size)
+    updates = target.watch(_updates(file, target.keys, team, options))
+    batches = in_batches(updates, options.batch_size)
     known = len(file.updates.kinds) if isinstance(file, HypergraphFile) else None
     by_bytes = not known and source.position < (source.size or 0)
     with progress_bar(source.size if by_bytes else known, "B" if by_bytes else " updates") as bar:
@@ -67,7 +68,10 @@ def run_on_file(options: FileOptions, target_for: Callable[[InputFile], Target])
     output, trace = options.output, options.trace
     json_path = STANDARD_STREAM if options.as_json else None
     written = {"--output": output, "--trace": trace, "--plot": options.plot, "--json": json_path}
-    check_distinct(options.file, written | {"--checkpoint": options.checkpoint})
+    check_distinct(
+        options.file,
+        written | {"--checkpoint": options.checkpoint, "--capacities": options.capacities},
+    )
     if options.resume:
         for path in filter(None, (options.checkpoint, output, trace, options.plot)):
             remove_drafts(path)
@@ -87,8 +91,8 @@ def run_on_file(options: FileOptions, target_for: Callable[[InputFile], Target])
             write_rows(output_stream, output, *target.table(file, is_csv(output)))
         if save_plot:
             save_plot(run.figure(PurePath(source.name).name))
-    for note in file.notes:
-        click.echo(f"Note: {source.name}: {note}", err=True)
+    for note in [f"{source.name}: {note}" for note in file.notes] + target.notes():
+        click.echo(f"Note: {note}", err=True)
     if options.as_json:
         run.print_json(format=file.format, skipped=dict(+file.skipped))
     else:

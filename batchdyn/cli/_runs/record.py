@@ -8,6 +8,7 @@ from typing import IO, Any
 import click
 import numpy as np
 
+from batchdyn._core.limits import MAX_WEIGHT
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import Dynamic
 from batchdyn.cli._plot import Course
@@ -23,6 +24,7 @@ _COUNTERS = {
     "expired": "_expired",
 }
 _MOST = 2.0**63
+_HEAVIEST = _MOST * MAX_WEIGHT
 
 
 def _line(cells: Iterable[object]) -> str:
@@ -72,7 +74,7 @@ class Run:
         saved.set_counters(self, _COUNTERS)
         self.stopwatch.total = saved.number("seconds", -_MOST, _MOST)
         self._write(saved.array("trace", np.uint8, within=(0, 127)).tobytes().decode())
-        course = saved.array("course", np.float64, 4 * self._batches, (-_MOST, _MOST))
+        course = saved.array("course", np.float64, 4 * self._batches, (-_MOST, _HEAVIEST))
         self._course.values.frombytes(course.tobytes())
 
     def record(self, outcome: Outcome) -> None:
@@ -107,7 +109,7 @@ class Run:
             "expired": self._expired,
             "batches": self._batches,
             "seconds": self.stopwatch.total,
-            **self._target.figures(),
+            **self._target.final_figures(),
             "verified": self._is_verified,
             "seed": solver.seed,
             "threads": solver.threads,

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from batchdyn import Changes, Ragged
+from batchdyn._core import Updates
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.solver import Dynamic
 from batchdyn._core.store import pair_keys
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import InputFile
-from batchdyn_kernels.arrays import Array, BoolArray, Int64Array
+from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int64Array
 from batchdyn_kernels.graph.rows import take_rows
 from batchdyn_kernels.runtime.threads import Team
 
@@ -43,8 +44,12 @@ class Target(ABC):
     @abstractmethod
     def has(self, edges: Int64Array) -> BoolArray: ...
 
+    def weights(self, edges: Int64Array) -> Float64Array:
+        """NaN for an edge that is absent."""
+        return np.where(self.has(edges), 1.0, np.nan)
+
     @abstractmethod
-    def update(self, delete: Int64Array, insert: Int64Array) -> Changes: ...
+    def update(self, delete: Int64Array, insert: Updates) -> Changes: ...
 
     @property
     @abstractmethod
@@ -52,12 +57,16 @@ class Target(ABC):
         """For a plot."""
 
     @abstractmethod
-    def sizes(self) -> tuple[int, int]:
+    def sizes(self) -> tuple[float, int]:
         """Of the solution, and of the graph."""
 
     @abstractmethod
     def figures(self) -> dict[str, float]:
         """For the trace and for JSON."""
+
+    def final_figures(self) -> dict[str, float]:
+        """For JSON: with those that cost too much to ask for after every batch."""
+        return self.figures()
 
     @abstractmethod
     def summary(self) -> dict[str, str]: ...
@@ -65,6 +74,18 @@ class Target(ABC):
     @abstractmethod
     def table(self, file: InputFile, as_csv: bool) -> Table:
         """The solution, in the file's labels."""
+
+    def watch(self, pieces: Iterable[Updates]) -> Iterable[Updates]:
+        """Sees the whole stream pass, with the batches that a resumed run passes over."""
+        return pieces
+
+    def notes(self) -> list[str]:
+        """What the user should know, once the stream has ended."""
+        return []
+
+    def settings(self) -> dict[str, str]:
+        """By option: those of its own that must be the same when a run is resumed."""
+        return {}
 
     def constants(self) -> list[Array]:
         """What the solution depends on beside the updates, for a checkpoint's checksum."""
@@ -98,8 +119,8 @@ class OnGraphSolver(OnGraph):
     def has(self, edges: Int64Array) -> BoolArray:
         return self.solver.has_edges(edges)
 
-    def update(self, delete: Int64Array, insert: Int64Array) -> Changes:
-        return self.solver.update(delete, insert)
+    def update(self, delete: Int64Array, insert: Updates) -> Changes:
+        return self.solver.update(delete, insert.edges)
 
 
 class OnHypergraph(Target):
@@ -117,6 +138,6 @@ class OnHypergraph(Target):
     def constants(self) -> list[Array]:
         return list(self.file.rows)
 
-    def update(self, delete: Int64Array, insert: Int64Array) -> Changes:
-        rows = Ragged(*take_rows(*self.file.rows, insert[:, 1].copy(), 1))
-        return self.solver.update(delete[:, 0], (insert[:, 0], rows))
+    def update(self, delete: Int64Array, insert: Updates) -> Changes:
+        rows = Ragged(*take_rows(*self.file.rows, insert.edges[:, 1].copy(), 1))
+        return self.solver.update(delete[:, 0], (insert.edges[:, 0], rows))

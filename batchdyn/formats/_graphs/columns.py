@@ -1,12 +1,13 @@
-"""Which columns of a table hold an edge's ends, its operation and its time."""
+"""Which columns of a table hold an edge's ends, its operation, its time and its weight."""
 
 import re
 from collections.abc import Iterable
+from statistics import multimode
 from typing import Any, NamedTuple
 
 from batchdyn._core import DELETE, INSERT, InputError
-from batchdyn.formats._input_file import Column, Hints
-from batchdyn.formats._text import Row, mostly_numeric
+from batchdyn.formats._input_file import NO_COLUMN, Column, Hints
+from batchdyn.formats._text import WEIGHT_ADVICE, Row, marks_that_fit, mostly_numeric
 
 _NOUN = r"(node|vertex|id|name|user|person)"
 _END_TITLES = [
@@ -15,7 +16,14 @@ _END_TITLES = [
 ]
 _OPERATION_TITLE = re.compile(r"op|operation|action|change|event|update")
 _TIME_TITLE = re.compile(r"t|ts|(unix)?(date|time|stamp|epoch)+|created(at)?")
-_WEIGHT_TITLE = re.compile(r"sign|weight|rating|polarity")
+_SIGN_TITLE = re.compile(r"sign|weight|rating|polarity")
+# The first that fits just one column decides.
+_WEIGHT_TITLES = [
+    re.compile(r"(edge)?weights?"),
+    re.compile(r"w|(rating|score|value|count)s?|similarity|affinity|strength"),
+]
+# The seconds since 1970 from 1973 to 2033, perhaps in thousandths, millionths or billionths.
+_UNIX_TIME = re.compile(r"([1-9]\d{8}|1\d{9})(\d{3}){0,3}")
 
 # Those that show a column to be one of operations, and all that it may then hold.
 _TELLING = {
@@ -31,21 +39,21 @@ OPERATIONS = {
     **dict.fromkeys(["0", "-1", "d", "r", "false"], DELETE),
 }
 NO_OPERATION = "is no operation, such as + or -, insert or delete, 1 or 0"
-_NONE = "none"
 
 
 class Columns(NamedTuple):
     ends: tuple[int, int]
     operation: int | None = None
     time: int | None = None
+    weight: int | None = None
 
     @property
     def width(self) -> int:
-        """That a row must have."""
+        """That a row must have. Only an insertion needs a weight."""
         return 1 + max(*self.ends, self.operation or 0, self.time or 0)
 
 
-def _titled(titles: list[Any], pattern: re.Pattern[str]) -> int | None:
+def titled(titles: list[Any], pattern: re.Pattern[str]) -> int | None:
     plain = (re.sub(r"[\W_]", "", str(title).lower()) for title in titles)
     found = [column for column, title in enumerate(plain) if pattern.fullmatch(title)]
     return found[0] if len(found) == 1 else None
@@ -53,7 +61,7 @@ def _titled(titles: list[Any], pattern: re.Pattern[str]) -> int | None:
 
 def titled_ends(titles: list[Any]) -> tuple[int, int] | None:
     """The columns whose titles are the usual words for an edge's ends."""
-    first, second = (_titled(titles, end) for end in _END_TITLES)
+    first, second = (titled(titles, end) for end in _END_TITLES)
     return None if first is None or second is None else (first, second)
 
 
@@ -94,8 +102,8 @@ def _is_number(column: Column) -> bool:
 
 def named_titles(hints: Hints) -> set[str]:
     """The columns that the user has chosen by their titles."""
-    chosen = *(hints.columns or ()), hints.operation_column, hints.time_column
-    return {str(each).lower() for each in chosen if each and not _is_number(each)} - {_NONE}
+    chosen = *(hints.columns or ()), hints.operation_column, hints.time_column, hints.weight_column
+    return {str(each).lower() for each in chosen if each and not _is_number(each)} - {NO_COLUMN}
 
 
 def _find(column: Column, titles: list[Any], option: str) -> int:
@@ -123,24 +131,24 @@ def _deletes_an_earlier_row(rows: list[Row], column: int) -> bool:
 
 def _operation_column(titles: list[Any], rows: list[Row], hints: Hints) -> int | None:
     if hints.operation_column is not None:
-        is_none = str(hints.operation_column).lower() == _NONE
+        is_none = str(hints.operation_column).lower() == NO_COLUMN
         return None if is_none else _find(hints.operation_column, titles, "--operation-column")
-    column, titled = operation_column_in(rows), _titled(titles, _OPERATION_TITLE)
-    if column is None and titled is not None and len(titles) > 2:
-        cells = set(_cells(rows, titled))
+    column, by_title = operation_column_in(rows), titled(titles, _OPERATION_TITLE)
+    if column is None and by_title is not None and len(titles) > 2:
+        cells = set(_cells(rows, by_title))
         are_known = cells <= OPERATIONS.keys()
         if not are_known and DELETE not in map(_TELLING.get, cells):
             return None
-        column, is_clear = titled, are_known and cells.isdisjoint({"0", "true", "false"})
-    elif column is None or column == _titled(titles, _WEIGHT_TITLE):
+        column, is_clear = by_title, are_known and cells.isdisjoint({"0", "true", "false"})
+    elif column is None or column == titled(titles, _SIGN_TITLE):
         return None
     else:  # a signed network has + and - after its edges too
         are_signs = {"-"} <= set(_cells(rows, column)) <= {"+", "-"}
-        is_clear = not are_signs or column in (0, titled) or _deletes_an_earlier_row(rows, column)
+        is_clear = not are_signs or column in (0, by_title) or _deletes_an_earlier_row(rows, column)
     if not is_clear and not hints.is_format_given:
         raise InputError(
             f"column {column + 1} may hold operations, or something else. Pass --operation-column"
-            f" {column + 1} if + and 1 insert and the rest delete, or --operation-column {_NONE}"
+            f" {column + 1} if + and 1 insert and the rest delete, or --operation-column none"
         )
     return column if is_clear else None
 
@@ -150,30 +158,84 @@ def time_column(titles: list[Any], width: int, taken: Iterable[int | None], hint
     if hints.time_column is not None:
         return _find(hints.time_column, titles, "--time-column")
     others = sorted(set(range(width)).difference(taken))
-    if (titled := _titled(titles, _TIME_TITLE)) in others:
-        return titled
+    if (by_title := titled(titles, _TIME_TITLE)) in others:
+        return by_title
     if not others or (titles and len(others) > 1):
         raise InputError("no column is known to hold times; name one with --time-column")
     return others[-1]
 
 
+def weight_column_given(titles: list[Any], hints: Hints) -> int | None:
+    column = hints.weight_column
+    return None if column is None else _find(column, titles, "--weight-column")
+
+
+def titled_weights(titles: list[Any]) -> int | None:
+    """The column whose title is a usual word for weights."""
+    found = (titled(titles, pattern) for pattern in _WEIGHT_TITLES if len(titles) > 2)
+    return next((column for column in found if column is not None), None)
+
+
+def _may_be_weights(cells: list[str]) -> bool:
+    numbers = sum(cell == "nan" or bool(marks_that_fit(cell)) for cell in cells)
+    return 2 * numbers >= len(cells) and not (cells and all(map(_UNIX_TIME.fullmatch, cells)))
+
+
+def _weights_by_content(titles: list[Any], rows: list[Row], others: Columns) -> int:
+    """The one column of numbers that is left."""
+    widths = [len(row) for row in rows] or [3]  # a file with no row has any column
+    width = len(titles) or max(multimode(widths) if others.operation is None else widths)
+    taken = {*others.ends, others.operation, others.time, titled(titles, _TIME_TITLE)}
+    left = [x for x in range(width) if x not in taken and titles[x : x + 1] != [""]]
+    fitting = [column for column in left if _may_be_weights(_cells(rows, column))]
+    if len(fitting) == 1:
+        return fitting[0]
+    shown = " or ".join(repr(titles[x]) if titles else str(x + 1) for x in (fitting or left)[:8])
+    if fitting:
+        raise InputError(f"the weights may be in column {shown}; choose one with --weight-column")
+    reason = f"column {shown} seems to hold text or times" if left else "no column is left for them"
+    raise InputError(f"has no weights, since {reason}; {WEIGHT_ADVICE}")
+
+
+def weights_note(titles: list[Any], columns: Columns, hints: Hints) -> list[str]:
+    """If the weights were taken from under a title that may mean something else."""
+    column = columns.weight
+    if column is None or hints.weight_column is not None or not titles:
+        return []
+    note = f"the weights are in {titles[column]!r}; choose another column with --weight-column"
+    return [] if column == titled_weights(titles) else [note]
+
+
 def choose_columns(titles: list[Any], rows: list[Row], hints: Hints) -> Columns:
     """`rows` are the first below the titles, of which there may be none."""
     operation, width = _operation_column(titles, rows, hints), len(titles or [*rows, []][0])
+    weight = weight_column_given(titles, hints) if hints.wants_weights else None
+    if hints.wants_weights and weight is None:
+        weight = titled_weights(titles)
     if hints.columns:
         one, other = (_find(each, titles, "--columns") for each in hints.columns)
     elif ends := titled_ends(titles):
         one, other = ends
     else:
-        taken = {operation, 0 if titles[:1] == [""] else None}
+        taken = {operation, weight, 0 if titles[:1] == [""] else None}
         if hints.time_column is not None or width > 2 + (operation is not None):
             is_given = hints.time_column is not None
             taken.add(
-                time_column(titles, 0, (), hints) if is_given else _titled(titles, _TIME_TITLE)
+                time_column(titles, 0, (), hints) if is_given else titled(titles, _TIME_TITLE)
             )
-        one, other = [column for column in range(5) if column not in taken][:2]
-    time = time_column(titles, width, (one, other, operation), hints) if hints.wants_times else None
-    used = [each for each in (one, other, operation, time) if each is not None]
+        one, other = [column for column in range(6) if column not in taken][:2]
+    if hints.weight_column is None and weight in (one, other, operation):
+        weight = None
+    known = one, other, operation, weight
+    time = time_column(titles, width, known, hints) if hints.wants_times else None
+    if hints.wants_weights and weight is None:
+        weight = _weights_by_content(titles, rows, Columns((one, other), operation, time))
+    used = [each for each in (one, other, operation, time, weight) if each is not None]
     if len(set(used)) < len(used):
-        raise InputError("one column is chosen twice; see --columns and --operation-column")
-    return Columns((one, other), operation, time)
+        options = (
+            "--columns and --operation-column"
+            if weight is None
+            else "--columns, --operation-column and --weight-column"
+        )
+        raise InputError(f"one column is chosen twice; see {options}")
+    return Columns((one, other), operation, time, weight)

@@ -63,10 +63,11 @@ class DeclaredGraph(GraphFile):
             )
 
     def _read(self, table: Table) -> Updates:
+        weights = self._weights.read(table) if self._weights else None
         self._check_widths(table, self._ENDS[1] + 1, "two vertices", self._IS_EVEN)
         fields = table.columns(self._ENDS)
         ends = table.integers(fields)
         if (is_bad := (ends < 1) | (ends > np.array(self._most_ids))).any():
             most = self._most_ids[is_bad.argmax() % 2]
             table.refuse(fields, is_bad, f"is no vertex: by the header, they run from 1 to {most}")
-        return Updates(np.full(len(table), INSERT, np.int8), ends)
+        return Updates(np.full(len(table), INSERT, np.int8), ends, weights)

@@ -14,6 +14,7 @@ PROBLEM_LINE = re.compile(
 )
 _EDGE_LINE = re.compile(_REMARKS + rb"[ \t]*[ean][ \t,;]+\d")
 _COMMENT, _VERTEX, _EDGE, _ARC = b"cnea"
+_WEIGHT = 3
 
 
 def is_dimacs(source: TextSource) -> bool:
@@ -50,6 +51,8 @@ class Dimacs(ProblemGraph):
 
     def __init__(self, source: TextSource, delimiter: int, hints: Hints) -> None:
         super().__init__("dimacs", source, delimiter, hints)
+        self._find_weights(hints, _WEIGHT)
+        self._must_end_at_weight = self.has_weights and hints.weight_column is None
 
     def _row_counts(self) -> tuple[float, ...]:
         """The header or the rows may have each edge in both directions."""
@@ -63,4 +66,7 @@ class Dimacs(ProblemGraph):
         letters = table.letters()
         is_bad = (letters != _EDGE) & (letters != _ARC)
         table.refuse(table.firsts, is_bad, "is none of the line types c, n, e and a")
+        if self._must_end_at_weight and (is_wide := table.widths > _WEIGHT + 1).any():
+            fault = "has several fields after its ends; choose one with --weight-column, from 4"
+            raise table.error(int(is_wide.argmax()), fault)
         return super()._read(table)

@@ -14,6 +14,8 @@ from batchdyn.formats._graphs.columns import (
     looks_like_header,
     named_titles,
     titled_ends,
+    titled_weights,
+    weights_note,
 )
 from batchdyn.formats._graphs.graph_file import GraphFile
 from batchdyn.formats._input_file import Hints
@@ -58,6 +60,9 @@ class EdgeList(GraphFile):
         rows, header = head.sample(), hints.header
         if header is None:
             header = bool(rows and (named_titles(hints) or looks_like_header(rows)))
+            header |= bool(
+                rows and hints.wants_weights and titled_weights(rows[0]) not in (None, 0, 1)
+            )
         self._header = titles = rows.pop(0) if header and rows else []
         if titles and _has_row_names(head, rows, len(titles)):
             titles = ["", *titles]
@@ -79,6 +84,13 @@ class EdgeList(GraphFile):
         if titles and rows and self._names:
             cells = head.line_of(0).count(delimiter) + 1  # with the empty ones at its end
             self._most_fields = max(cells, len(titles), min(multimode(map(len, rows))))
+        if columns.weight is not None:
+            self._weigh_by(columns.weight, hints)
+            self.notes += weights_note(titles, columns, hints)
+            # A deletion needs no weight.
+            self._is_even &= columns.operation is None
+            if titles:  # a field too many may be the decimals of a weight
+                self._most_fields = max(head.line_of(0).count(delimiter) + 1, len(titles))
         if hints.names is None and not self._names:
             self._note_zeros(head, bool(header))
         if not hints.columns and not hints.is_format_given:
@@ -96,9 +108,10 @@ class EdgeList(GraphFile):
         advice = "choose others with --columns"
         if not self._header:
             advice += ", or pass --format hyperedges if all are vertices"
+        weights = f" with weights in column {self._weights.column + 1}," if self._weights else ""
         self.notes.append(
-            f"read as an edge list in columns {ends[0] + 1} and {ends[1] + 1}, and the rest passed"
-            f" over; {advice}"
+            f"read as an edge list in columns {ends[0] + 1} and {ends[1] + 1},{weights} and the"
+            f" rest passed over; {advice}"
         )
 
     def _note_zeros(self, head: Table, has_header: bool) -> None:
@@ -133,14 +146,20 @@ class EdgeList(GraphFile):
             table.keep(np.isin(np.arange(len(table)), rows, invert=True))
 
     def _read(self, table: Table) -> Updates:
-        ends, operation, _ = columns = self._columns
+        ends, operation, *_ = columns = self._columns
         expected = "two vertices" if columns.width == 2 else f"{columns.width} fields"
-        self._check_widths(table, columns.width, expected, self._is_even)
+        self._check_widths(table, columns.width, expected, self._is_even and not self._weights)
         if self._most_fields and (is_wide := table.widths > self._most_fields).any():
             row = int(is_wide.argmax())
             fault = f"has {table.widths[row]} fields, which is more than the header"
-            raise table.error(row, f"{fault}; put a name with a delimiter in double quotes")
+            what = "a name or a number" if self._weights else "a name"
+            raise table.error(row, f"{fault}; put {what} with a delimiter in double quotes")
         kinds = np.full(len(table), INSERT, np.int8)
         if operation is not None:
             kinds = _operations(table, operation)
-        return Updates(kinds, self._vertices(table, ends))
+        edges, weights = self._vertices(table, ends), None
+        if self._weights:
+            # A row that is short of its weight is told so, and not that it is uneven.
+            weights = self._weights.read(table, kinds == INSERT)
+            self._check_widths(table, columns.width, expected, self._is_even)
+        return Updates(kinds, edges, weights)

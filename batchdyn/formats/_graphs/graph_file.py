@@ -4,12 +4,13 @@ from abc import abstractmethod
 from collections.abc import Iterator
 
 from batchdyn._core import InputError, Updates
-from batchdyn.formats._graphs.columns import time_column
+from batchdyn.formats._graphs.columns import time_column, weight_column_given
 from batchdyn.formats._input_file import Hints, InputFile
 from batchdyn.formats._text import (
     Names,
     Table,
     TextSource,
+    WeightColumn,
     head_of,
     read_rows,
     read_times,
@@ -32,6 +33,7 @@ class GraphFile(InputFile):
         self.vertex_names = None if self._names is None else self._names.names
         self._width = 0
         self._time_column: int | None = None
+        self._weights: WeightColumn | None = None
 
     @abstractmethod
     def _read(self, table: Table) -> Updates: ...
@@ -58,6 +60,23 @@ class GraphFile(InputFile):
                 self._time_column = time_column([], width, taken, hints)
             except InputError as error:
                 raise InputError(f"{self.source.name}: {error}") from None
+
+    def _weigh_by(self, column: int, hints: Hints) -> None:
+        self._weights, self.has_weights = WeightColumn(column, hints.decimal), True
+
+    def _find_weights(self, hints: Hints, usual: int) -> None:
+        """For a format that has no titles, and its ends before the usual column."""
+        if hints.wants_weights:
+            try:
+                column = weight_column_given([], hints)
+            except InputError as error:
+                raise InputError(f"{self.source.name}: {error}") from None
+            if column is not None and column < usual:
+                raise InputError(
+                    f"{self.source.name}: in the format {self.format}, --weight-column is at least"
+                    f" {usual + 1}"
+                )
+            self._weigh_by(usual if column is None else column, hints)
 
     def _check_widths(self, table: Table, least: int, expected: str, even: bool = True) -> None:
         """Rows of uneven width mean damage, or another format that must not pass for this one."""

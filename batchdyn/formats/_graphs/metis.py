@@ -1,14 +1,14 @@
 """METIS graphs: `n m [fmt [ncon]]`, then each vertex's neighbours on a line, perhaps blank."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from batchdyn._core import INSERT, InputError, Updates
 from batchdyn.formats._input_file import Hints, InputFile
-from batchdyn.formats._text import Numbers, Table, TextSource, spans
-from batchdyn_kernels.arrays import BoolArray, Int64Array
+from batchdyn.formats._text import NO_WEIGHT, Numbers, Table, TextSource, are_no_weights, spans
+from batchdyn_kernels.arrays import BoolArray, Float64Array, Int64Array
 from batchdyn_kernels.formats.numbers import NUMBER
 
 # The digits say whether vertices have sizes, whether they have weights, and whether edges do.
@@ -33,6 +33,17 @@ class _Entries(NamedTuple):
         if np.array_equal(there, np.sort(back)):
             return np.ones(len(back), np.bool_)
         return there.take(there.searchsorted(back), mode="clip") == back
+
+    def weights(self, numbers: Numbers) -> Float64Array:
+        """Of entries that are all mirrored. An edge must weigh the same at both its ends."""
+        places = self.places + 1
+        weights = numbers.floats(places)
+        numbers.refuse(places, are_no_weights(weights), NO_WEIGHT)
+        there = np.lexsort((weights, self.neighbours, self.owners))
+        back = np.lexsort((weights, self.owners, self.neighbours))
+        fault = "is not the weight that this edge has at its other end"
+        numbers.refuse(places[there], weights[there] != weights[back], fault)
+        return weights
 
 
 class _Layout(NamedTuple):
@@ -81,14 +92,26 @@ class _Metis(InputFile):
         self.skipped = numbers.skipped
         isolated = min(layout.vertices - len(rest), self.skipped["blank"])
         self.skipped["blank"] -= isolated
+        self._weights: Float64Array | None = None
+
+    def with_weights(self, numbers: Numbers, hints: Hints) -> Self:
+        """If they are wanted. Their faults are no sign of another format, so this comes last."""
+        if hints.wants_weights:
+            if (layout := _Layout.of(numbers)).step == 1:
+                raise self.without_weights("the fmt in its METIS header does not end in 1")
+            entries = layout.entries(numbers)
+            self._weights = entries.weights(numbers)[entries.owners <= entries.neighbours]
+            self.has_weights = True
+        return self
 
     def __iter__(self) -> Iterator[Updates]:
         if len(self._edges):
-            yield Updates(np.full(len(self._edges), INSERT, np.int8), self._edges)
+            yield Updates(np.full(len(self._edges), INSERT, np.int8), self._edges, self._weights)
 
 
 def read_metis(source: TextSource, delimiter: int, hints: Hints) -> InputFile:
-    return _Metis(Numbers(source, delimiter))
+    numbers = Numbers(source, delimiter)
+    return _Metis(numbers).with_weights(numbers, hints)
 
 
 def _mirrored_in_head(source: TextSource, delimiter: int, head: Table) -> int | None:
@@ -112,7 +135,9 @@ def _mirrored_in_head(source: TextSource, delimiter: int, head: Table) -> int | 
     return int(mirrored.sum()) if mirrored.sum() >= _MIRRORED_SHARE * len(mirrored) else None
 
 
-def read_if_metis(source: TextSource, delimiter: int, head: Table) -> InputFile | None:
+def read_if_metis(
+    source: TextSource, delimiter: int, head: Table, hints: Hints
+) -> InputFile | None:
     """Most such files fit hMETIS too, but no hypergraph is symmetric by chance."""
     evidence = _mirrored_in_head(source, delimiter, head)
     if evidence is None or (not evidence and (head.widths == head.widths[0]).all()):
@@ -120,11 +145,12 @@ def read_if_metis(source: TextSource, delimiter: int, head: Table) -> InputFile 
     source.read_ahead()
     vertices, edges = head.fields.values[:2]
     try:
-        file = _Metis(Numbers(source, delimiter))
+        file = _Metis(numbers := Numbers(source, delimiter))
     except InputError as error:
         # A graph's neighbourhoods make a hypergraph with as many edges as vertices.
         if evidence < _TELLING_ENTRIES or vertices == edges:
             return None
         advice = "If it is no METIS graph, pass --format hmetis or --format hyperedges"
         raise InputError(f"{error}. {advice}") from None
-    return file if evidence >= _TELLING_ENTRIES or not file.loops else None
+    is_clear = evidence >= _TELLING_ENTRIES or not file.loops
+    return file.with_weights(numbers, hints) if is_clear else None

@@ -13,4 +13,14 @@ from batchdyn.formats._text.table import (
     read_vertices,
 )
 from batchdyn.formats._text.times import NO_TIME, as_time, read_times
+from batchdyn.formats._text.weights import (
+    DECIMAL_MARKS,
+    NO_WEIGHT,
+    WEIGHT_ADVICE,
+    WeightColumn,
+    are_no_weights,
+    as_weight,
+    fault_of,
+    marks_that_fit,
+)
 from batchdyn.formats._text.writer import as_lines, compressing, content_suffix

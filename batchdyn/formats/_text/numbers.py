@@ -93,11 +93,16 @@ class Numbers:
     def id_rows(self, places: Rows, count: int, noun: str) -> Rows:
         return Rows(places.offsets, self.ids(places.values, count, noun))
 
+    def floats(self, places: Int64Array) -> Float64Array:
+        """NaN for a word."""
+        values = self.values[places].astype(np.float64)
+        _, mine, theirs = np.intersect1d(places, self._others, True, return_indices=True)
+        values[mine] = [_as_float(self._other_texts[index]) for index in theirs.tolist()]
+        return values
+
     def costs(self, places: Int64Array) -> Float64Array:
         """Of the sets 1, 2, 3, ..., by set."""
-        costs = self.values[places].astype(np.float64)
-        _, mine, theirs = np.intersect1d(places, self._others, True, return_indices=True)
-        costs[mine] = [_as_float(self._other_texts[index]) for index in theirs.tolist()]
+        costs = self.floats(places)
         is_bad = ~((costs >= 0) & (costs <= MAX_COST))
         if is_bad.any():
             fault = f"is the cost of set {is_bad.argmax() + 1}, but not from 0 to {MAX_COST:g}"

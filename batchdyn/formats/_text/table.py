@@ -10,8 +10,9 @@ import numpy as np
 from batchdyn._core import MAX_QUOTED_BYTES, InputError
 from batchdyn._core.names import FEWEST_TEXTS, TextIndex, Texts
 from batchdyn.formats._text.source import TextSource
-from batchdyn_kernels.arrays import Array, BoolArray, ByteArray, Int64Array
+from batchdyn_kernels.arrays import Array, BoolArray, ByteArray, Float64Array, Int64Array
 from batchdyn_kernels.formats.fields import split_fields
+from batchdyn_kernels.formats.floats import powers_of_ten, read_floats
 from batchdyn_kernels.formats.numbers import EMPTY, INTEGER, NUMBER
 
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 200, 1000
@@ -81,6 +82,19 @@ class Table:
         is_bad = self.fields.kinds.take(fields) != INTEGER
         self.refuse(fields, is_bad, f"is not a whole number that fits in 64 bits{advice}")
         return self.fields.values.take(fields)
+
+    def floats(self, fields: Int64Array) -> Float64Array:
+        """Correctly rounded, and NaN for a field that is no number."""
+        kinds = self.fields.kinds.take(fields)
+        values = np.where(kinds == INTEGER, self.fields.values.take(fields), np.nan)
+        if len(rows := np.flatnonzero(kinds == NUMBER)):
+            others, nearest = fields[rows], np.empty(len(rows))
+            starts, stops = self.fields.starts.take(others), self.fields.stops.take(others)
+            read_floats(self._bytes, starts, stops, powers_of_ten(), nearest)
+            is_undecided = np.isnan(nearest)
+            nearest[is_undecided] = list(map(float, self.texts(others[is_undecided])))
+            values[rows] = nearest
+        return values
 
     def texts(self, fields: Int64Array) -> list[bytes]:
         starts, stops = self.fields.starts[fields].tolist(), self.fields.stops[fields].tolist()
