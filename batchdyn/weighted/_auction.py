@@ -94,7 +94,7 @@ class Auction(Weighted):
     def _search(self, roots: Int64Array, steps: int) -> None:
         graph, entries = self.graph, steps * (self.graph.mean_degree + 3)
         _search_from.call(
-            graph.arrays, self._market.bidders.is_listed, roots, 1 - self._slack, entries
+            graph.arrays, self._market.sides, roots, 1 - self._slack, entries, graph.count
         )
 
     def _auction(self, bidders: Int64Array, left_to_wait: float) -> None:

@@ -83,6 +83,10 @@ def commit(graph: Graph, repriced: Worklist, kept_prices: Float64Array) -> None:
         graph.tags[edge] = (graph.tags[edge] & MATCHED) * (MATCHED | WAS_MATCHED)
     graph.tally[0].flips = 0
     while not is_empty(repriced):
+        coming = repriced.items[max(repriced.items[0] - 16, 1)]
+        prefetch(graph.vertices, coming)
+        if len(kept_prices):
+            prefetch(kept_prices, coming)
         vertex = take_last(repriced)
         if len(kept_prices):
             kept_prices[vertex] = graph.prices[vertex]

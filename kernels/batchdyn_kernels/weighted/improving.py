@@ -4,19 +4,23 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Float64Array, Int64Array, int64
 from batchdyn_kernels.primitives.worklist import drain, enlist
+from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel_with_scratch, plan_for_work
+from batchdyn_kernels.runtime.parallel import GRAIN, Block, parallel_with_scratch, plan_for_work
 from batchdyn_kernels.weighted.batches import look_ahead_to_flip
 from batchdyn_kernels.weighted.matches import flip_edge
 from batchdyn_kernels.weighted.offers import beats
 from batchdyn_kernels.weighted.paths import (
     DEARER,
+    LANE,
+    LEEWAY,
     NOBODY,
     STEP,
-    Search,
-    around_edge,
-    extend,
+    Searches,
+    append,
+    cheapest_at,
+    extend_all,
 )
 from batchdyn_kernels.weighted.state import (
     MATCHED,
@@ -29,8 +33,9 @@ from batchdyn_kernels.weighted.state import (
 
 # A longer path is not worth its reassignments.
 MOST_FLIPS = 31
-# A step of a search takes as long as so many cheap ones.
-_WORK_PER_STEP = 64
+_LANES = 32
+# A block then fills the lanes once or twice.
+_WORK_PER_SEARCH = GRAIN // _LANES
 
 
 @inline
@@ -45,19 +50,64 @@ def _most_promising(graph: Graph, estimates: Float64Array, vertex: int) -> int:
     return edge
 
 
+@inline
+def _start_through(graph: Graph, searches: Searches, lane: int, edge: int) -> None:
+    """The path takes the edge, and goes on from the vertices that its full ends give up."""
+    state = searches.lanes[lane]
+    one, other = graph.vertices[graph.ends[2 * edge]], graph.vertices[graph.ends[2 * edge + 1]]
+    if graph.tags[edge] & MATCHED or not (one.capacity and other.capacity):
+        return
+    state.gain = graph.weights[edge]
+    append(searches, lane, edge)
+    for pin in range(2 * edge, 2 * edge + 2):
+        if not room_at(graph, int64(graph.ends[pin])):
+            lost = cheapest_at(graph, searches.estimates, int64(graph.ends[pin]))
+            append(searches, lane, lost.pin >> 1)
+            state.gain -= DEARER * lost.weight
+            state.start, state.target = lost.neighbour, state.start
+    state.needed = -state.gain
+    if state.target != NOBODY:
+        state.needed -= searches.estimates[state.target] + LEEWAY * graph.weights[edge]
+
+
 @step
-def _search_one(graph: Graph, search: Search, vertex: int, edge: int, out: Int64Array) -> None:
-    """Leave in `out` the number of flips, and each as twice its edge, plus 1 if it is matched."""
-    search.path[0], gains = 0, False
-    if edge == NOBODY and not room_at(graph, vertex):
-        edge = _most_promising(graph, search.estimates, vertex)
-    if edge != NOBODY:
-        gains = not graph.tags[edge] & MATCHED and around_edge(graph, search, edge)
-    elif room_at(graph, vertex):
-        gains = extend(graph, search, vertex, int64(NOBODY))[0] > 0
-    out[0] = search.path[0] * (gains and search.path[0] <= MOST_FLIPS)
-    for i in range(1, 1 + out[0]):
-        out[i] = 2 * search.path[i] + (graph.tags[search.path[i]] & MATCHED)
+def _search_together(
+    graph: Graph, searches: Searches, vertices: Int64Array, edges: Int64Array, found: Int64Array
+) -> None:
+    """A lane has a vertex or else an edge. Its row of `found` gets a count, and so many flips.
+
+    A flip is twice the edge, plus 1 if that is matched.
+    """
+    for lane in range(len(searches.lanes)):
+        state = searches.lanes[lane]
+        state.gain, state.needed, state.flips = 0.0, 0.0, 0
+        state.start, state.target = NOBODY, NOBODY
+    for lane in range(len(edges)):
+        if edges[lane] == NOBODY and room_at(graph, vertices[lane]):
+            searches.lanes[lane].start = vertices[lane]
+        elif edges[lane] == NOBODY:
+            look_ahead_to_read(graph, vertices, lane, len(vertices) - 1, searches.estimates)
+            edges[lane] = _most_promising(graph, searches.estimates, vertices[lane])
+    for stage in range(3):
+        for edge in edges:
+            for pin in range(2 * edge, (2 * edge + 2) if edge != NOBODY else 2 * edge):
+                if stage == 0:
+                    prefetch(graph.ends, pin)
+                elif stage == 1:
+                    prefetch(graph.vertices, graph.ends[pin])
+                else:
+                    prefetch(graph.arena, graph.vertices[graph.ends[pin]].start)
+    for lane in range(len(edges)):
+        if edges[lane] != NOBODY:
+            _start_through(graph, searches, lane, edges[lane])
+    for _ in range(2):  # the two ways from an edge
+        extend_all(graph, searches)
+    for lane in range(len(edges)):
+        state, row = searches.lanes[lane], found[lane]
+        row[0] = state.flips if state.gain > 0 and state.flips <= MOST_FLIPS else 0
+        for i in range(row[0]):
+            edge = searches.paths[lane][i]
+            row[1 + i] = 2 * edge + (graph.tags[edge] & MATCHED)
 
 
 @parallel_with_scratch
@@ -68,23 +118,26 @@ def _search(
     vertices: Int64Array,
     edges: Int64Array,
     steps: int,
-    out: Int64Array,
+    found: Int64Array,
 ) -> None:
-    path = np.empty(4 * steps + 12, np.int64)
-    search = Search(np.empty(steps + 2, STEP), np.empty(steps, STEP), estimates, path)
-    for i in range(block.start, block.stop):
-        own = out[i * (1 + MOST_FLIPS) : (i + 1) * (1 + MOST_FLIPS)]
-        if i < len(vertices):
-            look_ahead_to_read(graph, vertices, i, len(vertices) - 1, graph.prices)
-            _search_one(graph, search, vertices[i], int64(NOBODY), own)
-        else:
-            look_ahead_to_flip(graph, edges, i - len(vertices))
-            _search_one(graph, search, int64(NOBODY), edges[i - len(vertices)], own)
+    searches = Searches(
+        np.empty(_LANES, LANE),
+        np.empty((_LANES, steps + 2), STEP),
+        np.empty((_LANES, steps), STEP),
+        np.empty((_LANES, 4 * steps + 8), np.int64),
+        np.empty(_LANES, np.int64),
+        estimates,
+    )
+    for start in range(block.start, block.stop, _LANES):
+        stop = min(start + _LANES, block.stop)
+        _search_together(
+            graph, searches, vertices[start:stop], edges[start:stop], found[start:stop]
+        )
 
 
-@step
-def _flip_path(graph: Graph, flips: Int64Array) -> bool:
-    """Unless an earlier path has come in its way."""
+@inline
+def _can_flip(graph: Graph, flips: Int64Array) -> bool:
+    """An earlier path may have come in its way."""
     for i in range(len(flips)):
         if graph.tags[flips[i] >> 1] & MATCHED != flips[i] & 1:
             return False
@@ -92,25 +145,30 @@ def _flip_path(graph: Graph, flips: Int64Array) -> bool:
             if flips[i] == flips[j]:
                 return False
     for flip in flips:
-        for pin in range(flip & -2, (flip & -2) + 2):
-            room = room_at(graph, int64(graph.ends[pin]))
+        for pin in range(flip, flip + 2 * (1 - (flip & 1))):  # the ends of an edge that it adds
+            end = graph.ends[pin]
+            room = room_at(graph, int64(end))
             for other in flips:
-                first = other & -2
-                if graph.ends[pin] == graph.ends[first] or graph.ends[pin] == graph.ends[first + 1]:
-                    room += 2 * (other & 1) - 1
+                is_there = (end == graph.ends[other & -2]) | (end == graph.ends[other | 1])
+                room += is_there * (2 * (other & 1) - 1)
             if room < 0:
                 return False
+    return True
+
+
+@inline
+def _flip_path(graph: Graph, flips: Int64Array) -> None:
+    """It wakes the vertices at which an edge may now be heavier than the matches at its ends."""
     for is_matched in range(2):  # in this order, no vertex on the way has room for a moment
         for flip in flips:
             if flip & 1 == is_matched:
                 for pin in range(flip & -2, (flip & -2) + 2):
                     if graph.weights[flip >> 1] < graph.prices[graph.ends[pin]]:
-                        enlist(graph.vacated, graph.ends[pin])  # its price falls
+                        enlist(graph.vacated, graph.ends[pin])
                 flip_edge(graph, flip >> 1)
     for flip in flips:
         if beats(graph, flip >> 1, graph.prices, 1.0, True):
             enlist(graph.vacated, graph.ends[flip & -2])
-    return True
 
 
 @kernel
@@ -121,21 +179,32 @@ def improve(
     edges: Int64Array,
     steps: int,
     threads: int,
-) -> int:
-    """Search from these vertices and through these edges. Count the paths that were flipped."""
-    count, flipped = len(vertices) + len(edges), int64(0)
-    paths = empty(count * (1 + MOST_FLIPS), np.int64)
-    loop = plan_for_work(count, count * steps * _WORK_PER_STEP, threads)
-    _search(loop, graph, estimates, vertices, edges, steps, paths)
+) -> None:
+    """Search from these vertices and through these edges, and flip the paths that gain."""
+    count = len(vertices) + len(edges)
+    roots, pivots = np.zeros(count, np.int64), np.empty(count, np.int64)
     for i in range(count):
-        start = i * (1 + MOST_FLIPS)
-        if paths[start] and _flip_path(graph, paths[start + 1 : start + 1 + paths[start]]):
-            flipped += 1
-        elif paths[start]:  # the next pass tries again
-            enlist(graph.touched, graph.ends[paths[start + 1] & -2])
-            if i < len(vertices):
-                enlist(graph.touched, vertices[i])
-    return flipped
+        pivots[i] = NOBODY if i < len(vertices) else edges[i - len(vertices)]
+        if i < len(vertices):
+            roots[i] = vertices[i]
+    found = empty(count * (1 + MOST_FLIPS), np.int64).reshape(count, 1 + MOST_FLIPS)
+    loop = plan_for_work(count, count * _WORK_PER_SEARCH, threads)
+    _search(loop, graph, estimates, roots, pivots, steps, found)
+    coming, flips = np.empty(count * MOST_FLIPS, np.int64), int64(0)
+    for i in range(count):
+        for j in range(found[i, 0]):
+            coming[flips] = found[i, 1 + j] >> 1
+            flips += 1
+    coming, flips = coming[:flips], int64(0)
+    for i in range(count):
+        path = found[i][1 : 1 + found[i, 0]]
+        for _ in range(len(path)):
+            look_ahead_to_flip(graph, coming, min(flips + 4, len(coming) - 1))
+            flips += 1
+        if _can_flip(graph, path):
+            _flip_path(graph, path)
+        else:  # the next pass tries again
+            enlist(graph.touched, roots[i] if i < len(vertices) else graph.ends[path[0] & -2])
 
 
 @kernel

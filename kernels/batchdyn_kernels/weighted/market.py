@@ -119,6 +119,7 @@ def book(graph: Graph, market: Market) -> tuple[float, float, bool]:
     for i in range(len(touched)):
         vertex = touched[i]
         coming = touched[min(i + 16, len(touched) - 1)]
+        prefetch(graph.vertices, coming)
         prefetch(graph.prices, coming)
         prefetch(market.owed, coming)
         enlist(market.repriced, vertex)

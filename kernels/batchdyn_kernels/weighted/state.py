@@ -116,12 +116,18 @@ def prefetch_list(graph: Graph, vertex: int) -> None:
 
 
 @inline
+def prefetch_neighbours(graph: Graph, vertex: int, by_neighbour: Array) -> None:
+    """For the first lines of its list."""
+    record = graph.vertices[vertex]
+    for place in range(record.start, record.start + min(record.degree, 4 * _ENTRIES_PER_LINE)):
+        prefetch(by_neighbour, graph.arena[place].neighbour)
+
+
+@inline
 def look_ahead_to_read(
     graph: Graph, vertices: Int64Array, i: int, last: int, by_neighbour: Array
 ) -> None:
     """Prefetch for a loop at `vertices[i]` that reads each one's unmatched edges."""
     prefetch(graph.vertices, vertices[min(i + 16, last)])
     prefetch_list(graph, vertices[min(i + 8, last)])
-    places = unmatched_places(graph, vertices[min(i + 2, last)])
-    for place in range(places.start, min(places.stop, places.start + 16)):
-        prefetch(by_neighbour, graph.arena[place].neighbour)
+    prefetch_neighbours(graph, vertices[min(i + 2, last)], by_neighbour)
