@@ -157,6 +157,7 @@ def test_a_batch_is_as_its_updates_one_by_one(cli, batch_size, option):
         "right ann 2\nleft p1 0\nleft ann 7\n",
         "Reviewers\n\nside,vertex,capacity\nRight,ann,9\nleft,p1,0\nleft,ann,inf\nright,ann,2.0\n",
         'quota;who;side\r\n2;"ann";right\r\n0;p1;left\r\n7;ann;left\r\n',
+        ",side,id,team,max load,note\n0,right,ann,x,2\n1,left,p1,,0,late\n2,left,ann,y,7\n",
     ],
 )
 def test_capacities_on_two_sides(cli, table):
@@ -186,6 +187,9 @@ def test_the_ids_of_capacities_are_read_as_those_of_the_graph(cli):
         (PATH, "id,n\n1,2\n2,\n", "line 3: has 1 field"),
         (PATH, "ann 2\n1 2\n2 2\n", "line 1: 'ann' is not a whole number"),
         (PATH, "left 1 2\n", "line 1: has 3 field(s); expected a vertex and a capacity"),
+        (PATH, "1;2.000\n", "line 1: '2.000' has a point that may mark thousands"),
+        (PATH, "side,id,capacity\nleft,1,2\n", "has a column of sides"),
+        (PATH, "a,b,capacity\n1,2,3\n", "title the ones to read"),
         (PATH, "", "has no capacities"),
         (SCORES, "ann two\nbob 2\n", "line 1: 'two' is no capacity"),
         ("% bip weighted\n1 1 4\n", "1 2\n", "line 1: has 2 field(s); expected a side"),

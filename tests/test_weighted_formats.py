@@ -105,6 +105,7 @@ def test_each_format_gives_its_weights(content, options):
         ("p ds 2 1\n1 2\n", {}, "has no weights, since its format is pace"),
         ("# 3 1\n1 1 2\n", {}, "has no weights, since its format is seq"),
         ("p hs 3 1\n1 2 3\n", {}, "--weighted needs a graph"),
+        (parquet(u=[1], v=[2], __index_level_0__=[5]), {}, "has no weights"),
         (parquet(u=[1], v=[2]), {}, "has no weights"),
         (parquet(u=[1], v=[2], w=[3]), {"weight_column": 4}, "only 3 column"),
         (parquet(u=[1, 2], v=[2, 3], w=[1, np.nan]), {}, "'w', row 2: nan is a missing value"),
@@ -182,6 +183,7 @@ def test_minus_one_in_konect():
     ("content", "note"),
     [
         ("from,to,cost\n1,2,5\n", "the weights are in 'cost'"),
+        ("u;v;w\n1;2;950\n2;3;1.200\n", "the point in 1.200 is read as a decimal one"),
         ("1 2 5 881250949\n", "with weights in column 3"),
         ("% asym positive\n1 2 1 5\n1 2 1 6\n", "every weight is 1"),
     ],

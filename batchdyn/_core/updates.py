@@ -28,7 +28,7 @@ class Updates:
         return iter((self.kinds, self.edges))
 
     def arrays(self) -> list[Array]:
-        return [*self] if self.weights is None else [*self, self.weights]
+        return [each for each in (self.kinds, self.edges, self.weights) if each is not None]
 
     @classmethod
     def joined(cls, pieces: list[Self]) -> Self:
@@ -37,7 +37,8 @@ class Updates:
         return cls(*map(np.concatenate, zip(*map(cls.arrays, pieces), strict=True)))
 
     def part(self, start: int, stop: int | None = None) -> Self:
-        return type(self)(*[array[start:stop] for array in self.arrays()])
+        weights = None if self.weights is None else self.weights[start:stop]
+        return type(self)(self.kinds[start:stop], self.edges[start:stop], weights)
 
     def take(self, rows: Int64Array) -> Self:
         return type(self)(*[array.take(rows, axis=0) for array in self.arrays()])

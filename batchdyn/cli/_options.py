@@ -187,8 +187,6 @@ class FileOptions:
             raise click.UsageError("--checkpoint needs a file.")
         if self.window and self.time_window:
             raise click.UsageError("--window and --time-window are two kinds; choose one.")
-        if self.decimal and not self.hints.wants_weights:
-            raise click.UsageError("--decimal is for the weights that --weighted reads.")
 
     @property
     def hints(self) -> Hints:

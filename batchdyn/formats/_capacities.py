@@ -8,7 +8,7 @@ import numpy as np
 
 from batchdyn._core import InputError
 from batchdyn.formats._dialect import find_delimiter, skip_titles
-from batchdyn.formats._graphs.columns import titled
+from batchdyn.formats._graphs.columns import INDEX_TITLE, cells_in, titled
 from batchdyn.formats._input_file import Hints, InputFile
 from batchdyn.formats._text import Row, Table, TextSource, head_of, is_numeric, read_rows
 from batchdyn_kernels.arrays import Int64Array
@@ -16,6 +16,8 @@ from batchdyn_kernels.formats.numbers import INTEGER
 
 _SIDES = {"left": 0, "right": 1, "row": 0, "column": 1}
 _TITLE = re.compile(r"caps?|.*capacit(y|ies)|max.*|limit|quota|load|slots|places|seats")
+_SIDE_TITLE, _VERTEX_TITLE = re.compile(r"side"), re.compile(r"(vertex|node)(id)?|id")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.000")
 _UNLIMITED = "inf", "infinity"
 
 
@@ -23,38 +25,49 @@ class _Layout(NamedTuple):
     vertex: int
     capacity: int
     side: int | None
-    has_header: bool
+    titles: Row  # none if there is no header
 
 
-def _layout(rows: list[Row], graph: InputFile) -> _Layout:
-    first, columns, side = rows[0], [0, 1], None
-    if graph.sides:
-        columns.append(2)
-        counts = [
-            sum(str(row[column]).lower() in _SIDES for row in rows if len(row) > column)
-            for column in columns
-        ]
-        columns.remove(side := counts.index(max(counts)))
-    vertex, capacity = columns
-    if len(first) <= capacity or any(is_numeric([cell]) for cell in first):
-        return _Layout(vertex, capacity, side, False)
-    column = titled(first, _TITLE)
-    if column == vertex:
-        vertex, capacity = capacity, vertex
-    # Among names, a row with a damaged capacity must not pass for titles.
-    is_no_vertex = graph.vertex_names is None or (
-        side is not None and not _SIDES.keys() & {str(cell).lower() for cell in first}
+def _is_header(row: Row, graph: InputFile) -> bool:
+    """Among names, a row with a damaged capacity must not pass for titles."""
+    if len(row) < 2 + bool(graph.sides) or any(is_numeric([cell]) for cell in row):
+        return False
+    has_no_side = graph.sides and _SIDES.keys().isdisjoint(str(cell).lower() for cell in row)
+    return bool(has_no_side) or graph.vertex_names is None or titled(row, _TITLE) is not None
+
+
+def _layout(rows: list[Row], graph: InputFile, name: str) -> _Layout:
+    titles = rows[0] if _is_header(rows[0], graph) else []
+    columns = [x for x, title in enumerate(titles) if not INDEX_TITLE.fullmatch(str(title))]
+    if len(columns) < 2 + bool(graph.sides):
+        columns = list(range(2 + bool(graph.sides)))
+    side = titled(titles, _SIDE_TITLE)
+    if side is not None and not graph.sides:
+        raise InputError(f"{name}: has a column of sides, but the graph has one; see --bipartite")
+    if side is None and graph.sides:
+        side = max(columns, key=lambda x: sum(cell in _SIDES for cell in cells_in(rows, x)))
+    capacity, vertex = titled(titles, _TITLE), titled(titles, _VERTEX_TITLE)
+    left = [column for column in columns if column not in (side, capacity, vertex)]
+    if 0 < (vertex is None) + (capacity is None) != len(left):
+        raise InputError(
+            f"{name}: has more columns; title the ones to read `vertex` and `capacity`"
+        )
+    return _Layout(
+        left[0] if vertex is None else vertex,
+        left[-1] if capacity is None else capacity,
+        side,
+        titles,
     )
-    return _Layout(vertex, capacity, side, column is not None or is_no_vertex)
 
 
-def _check_widths(table: Table, has_sides: bool) -> None:
-    if (is_bad := table.widths != 2 + has_sides).any():
+def _check_widths(table: Table, layout: _Layout) -> None:
+    least = 1 + max(layout.vertex, layout.capacity, layout.side or 0)
+    if (is_bad := (table.widths < least) | (table.widths > max(least, len(layout.titles)))).any():
         row = int(is_bad.argmax())
         expected = (
-            "a side (left or right), a vertex and a capacity, since the graph has two sides"
-            if has_sides
-            else "a vertex and a capacity (a column of sides needs --bipartite)"
+            "a vertex and a capacity (a column of sides needs --bipartite)"
+            if layout.side is None
+            else "a side (left or right), a vertex and a capacity, since the graph has two sides"
         )
         raise table.error(row, f"has {table.widths[row]} field(s); expected {expected}")
 
@@ -71,9 +84,10 @@ def _sides(table: Table, column: int | None) -> Int64Array:
 def _capacities(table: Table, column: int, has_header: bool) -> Int64Array:
     fields = table.firsts + column
     values = np.where(table.fields.kinds[fields] == INTEGER, table.fields.values[fields], -1)
-    others = np.flatnonzero(values < 0)
-    is_unlimited = [word.lower() in _UNLIMITED for word in table.strings(fields[others])]
-    values[others[np.array(is_unlimited, np.bool_)]] = np.iinfo(np.int64).max
+    words = table.strings(fields)
+    values[[word.lower() in _UNLIMITED for word in words]] = np.iinfo(np.int64).max
+    is_doubtful = np.array([bool(_THOUSANDS.fullmatch(word)) for word in words])
+    table.refuse(fields, is_doubtful, "has a point that may mark thousands; write it without")
     advice = "" if has_header or values[0] >= 0 else ". In a header, title this column `capacity`"
     table.refuse(fields, values < 0, f"is no capacity: a whole number of at least 0{advice}")
     return values
@@ -87,12 +101,12 @@ def read_capacities(source: TextSource, graph: InputFile) -> list[dict[int, int]
     skip_titles(source, delimiter, Hints())
     if not (rows := head_of(source, delimiter).sample()):
         raise InputError(f"{source.name}: has no capacities")
-    layout = _layout(rows, graph)
+    layout = _layout(rows, graph, source.name)
     by_side: list[dict[int, int]] = [{} for _ in range(2 if graph.sides else 1)]
-    for table in read_rows(source, delimiter, Counter(), layout.has_header):
-        _check_widths(table, bool(graph.sides))
+    for table in read_rows(source, delimiter, Counter(), bool(layout.titles)):
+        _check_widths(table, layout)
         sides = _sides(table, layout.side)
-        values = _capacities(table, layout.capacity, layout.has_header)
+        values = _capacities(table, layout.capacity, bool(layout.titles))
         for side, capacities in enumerate(by_side):
             vertices = graph.read_ids(table, table.firsts[sides == side] + layout.vertex, side)
             capacities.update(zip(vertices.tolist(), values[sides == side].tolist(), strict=True))

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from batchdyn._core import InputError, Updates
-from batchdyn.formats._text import Names, Table, TextSource, read_vertices
+from batchdyn._core import InputError, Updates, choose
+from batchdyn.formats._text import DECIMAL_MARKS, Names, Table, TextSource, read_vertices
 from batchdyn_kernels.arrays import Array, Int64Array
 
 Column = str | int  # a title, or a number from 1
@@ -35,6 +35,10 @@ class Hints:
     def __post_init__(self) -> None:
         if self.columns is not None and len(self.columns) != 2:
             raise InputError("--columns takes two titles or numbers, with a comma between")
+        if self.decimal is not None:
+            choose(dict.fromkeys(DECIMAL_MARKS), self.decimal, "decimal mark")
+            if not self.wants_weights:
+                raise InputError("--decimal is for the weights that --weighted reads")
 
     @property
     def chooses_columns(self) -> bool:

@@ -10,12 +10,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from batchdyn._core import INSERT, NO_UPDATES, InputTypeError, Ragged, Updates, choose, flag
+from batchdyn._core import INSERT, NO_UPDATES, InputTypeError, Ragged, Updates, flag
 from batchdyn._core.store import pair_keys
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import Column, InputFile
 from batchdyn.formats._reader import Reading, open_input
-from batchdyn.formats._text import DECIMAL_MARKS, TextSource
+from batchdyn.formats._text import TextSource
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.graph.rows import take_rows
 from batchdyn_kernels.primitives.semisort import first_occurrences
@@ -95,8 +95,6 @@ def read_edges(
         bipartite=bipartite,
     )
     weighted = flag(weighted, "weighted") or weight_column is not None
-    if decimal is not None:
-        choose(dict.fromkeys(DECIMAL_MARKS), decimal, "decimal mark")
     hints = replace(reading.hints, weighted=weighted, weight_column=weight_column, decimal=decimal)
     opened: Any
     if isinstance(file, str | os.PathLike):

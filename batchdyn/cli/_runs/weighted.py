@@ -25,8 +25,8 @@ def _plain(weight: float) -> float:
 
 
 def _share(weight: float, bound: float) -> str:
-    if weight >= bound:
-        return "the matching is the heaviest"
+    if amount(weight) == amount(bound):  # a bound allows for its own rounding
+        return "the matching is the heaviest, to the digits shown"
     return f"the matching has at least {math.floor(1000 * weight / bound) / 10:g}% of the best"
 
 

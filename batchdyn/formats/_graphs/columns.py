@@ -17,6 +17,7 @@ _END_TITLES = [
 _OPERATION_TITLE = re.compile(r"op|operation|action|change|event|update")
 _TIME_TITLE = re.compile(r"t|ts|(unix)?(date|time|stamp|epoch)+|created(at)?")
 _SIGN_TITLE = re.compile(r"sign|weight|rating|polarity")
+INDEX_TITLE = re.compile(r"|Unnamed: \d+|__index_level_\d+__")  # as pandas writes them
 # The first that fits just one column decides.
 _WEIGHT_TITLES = [
     re.compile(r"(edge)?weights?"),
@@ -65,7 +66,7 @@ def titled_ends(titles: list[Any]) -> tuple[int, int] | None:
     return None if first is None or second is None else (first, second)
 
 
-def _cells(rows: list[Row], column: int) -> list[str]:
+def cells_in(rows: list[Row], column: int) -> list[str]:
     return [str(row[column]).lower() for row in rows if len(row) > column]
 
 
@@ -73,7 +74,7 @@ def operation_column_in(rows: list[Row]) -> int | None:
     """One in which most rows have a sign or a word such as `insert`. The others are damaged."""
     wide = [row for row in rows if len(row) > 2]
     for column in range(max(map(len, wide), default=0)):
-        if 2 * sum(cell in _TELLING for cell in _cells(wide, column)) > len(rows):
+        if 2 * sum(cell in _TELLING for cell in cells_in(wide, column)) > len(rows):
             return column
     return None
 
@@ -123,7 +124,7 @@ def _deletes_an_earlier_row(rows: list[Row], column: int) -> bool:
     seen = set()
     for row in rows:
         ends = frozenset([cell for place, cell in enumerate(row) if place != column][:2])
-        if ends in seen and OPERATIONS.get("".join(_cells([row], column))) == DELETE:
+        if ends in seen and OPERATIONS.get("".join(cells_in([row], column))) == DELETE:
             return True
         seen.add(ends)
     return False
@@ -135,7 +136,7 @@ def _operation_column(titles: list[Any], rows: list[Row], hints: Hints) -> int |
         return None if is_none else _find(hints.operation_column, titles, "--operation-column")
     column, by_title = operation_column_in(rows), titled(titles, _OPERATION_TITLE)
     if column is None and by_title is not None and len(titles) > 2:
-        cells = set(_cells(rows, by_title))
+        cells = set(cells_in(rows, by_title))
         are_known = cells <= OPERATIONS.keys()
         if not are_known and DELETE not in map(_TELLING.get, cells):
             return None
@@ -143,7 +144,7 @@ def _operation_column(titles: list[Any], rows: list[Row], hints: Hints) -> int |
     elif column is None or column == titled(titles, _SIGN_TITLE):
         return None
     else:  # a signed network has + and - after its edges too
-        are_signs = {"-"} <= set(_cells(rows, column)) <= {"+", "-"}
+        are_signs = {"-"} <= set(cells_in(rows, column)) <= {"+", "-"}
         is_clear = not are_signs or column in (0, by_title) or _deletes_an_earlier_row(rows, column)
     if not is_clear and not hints.is_format_given:
         raise InputError(
@@ -186,8 +187,9 @@ def _weights_by_content(titles: list[Any], rows: list[Row], others: Columns) -> 
     widths = [len(row) for row in rows] or [3]  # a file with no row has any column
     width = len(titles) or max(multimode(widths) if others.operation is None else widths)
     taken = {*others.ends, others.operation, others.time, titled(titles, _TIME_TITLE)}
-    left = [x for x in range(width) if x not in taken and titles[x : x + 1] != [""]]
-    fitting = [column for column in left if _may_be_weights(_cells(rows, column))]
+    taken.update(x for x, title in enumerate(titles) if INDEX_TITLE.fullmatch(str(title)))
+    left = [column for column in range(width) if column not in taken]
+    fitting = [column for column in left if _may_be_weights(cells_in(rows, column))]
     if len(fitting) == 1:
         return fitting[0]
     shown = " or ".join(repr(titles[x]) if titles else str(x + 1) for x in (fitting or left)[:8])

@@ -62,11 +62,19 @@ class WeightColumn:
         self.column, self._decimal, self._is_settled = column, decimal, decimal is not None
 
     def _settle_mark(self, table: Table, fields: Int64Array) -> None:
-        if (table.fields.kinds[fields] == TEXT).any():
-            fits = map(marks_that_fit, set(table.strings(fields)))
-            shown = {marks[0] for marks in fits if len(marks) == 1}
-            self._decimal = shown.pop() if len(shown) == 1 else None
         self._is_settled = True
+        # Spreadsheets write semicolons where the comma marks decimals, and the point thousands.
+        if not (table.fields.kinds[fields] == TEXT).any() and b";" not in table.line_of(0):
+            return
+        texts = set(table.strings(fields))
+        shown = {marks[0] for marks in map(marks_that_fit, texts) if len(marks) == 1}
+        if len(shown) == 1:
+            self._decimal = shown.pop()
+        elif not shown and (pointed := min((text for text in texts if "." in text), default="")):
+            table.source.notes.append(
+                f"the point in {pointed} is read as a decimal one; if it marks thousands, pass"
+                " --decimal comma"
+            )
 
     def read(self, table: Table, rows: BoolArray | slice = slice(None)) -> Float64Array:
         """By row. Only the chosen rows need a weight, and the others get 0."""
