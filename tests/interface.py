@@ -19,11 +19,12 @@ from batchdyn.cli import main
 from solvers import KINDS, make, play
 
 PACKAGES = ["", ".cli", ".coloring", ".cover", ".matching", ".orientation", ".primitives"]
-PACKAGES += [".streaming", ".workloads"]
+PACKAGES += [".streaming", ".weighted", ".workloads"]
 PROTOCOLS = {"__contains__", "__getitem__", "__iter__", "__len__"}
 RUNS = [
     *([command, "graph"] for command in ("match", "cover", "color", "orient", "stream")),
     *([command, "hypergraph"] for command in ("match", "cover")),
+    ["match", "graph", "--capacity", "2"],
     ["stream", "graph", "--maximal", "--jobs", "1"],
 ]
 

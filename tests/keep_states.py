@@ -14,6 +14,8 @@ from batchdyn._core.saving.snapshot import VERSION
 from batchdyn.cli import main
 from solvers import KINDS, contents, make, play, solution
 
+PICKLED = "leveled", "hyper-leveled", "cover-costs", "color-parallel", "orient-optimal"
+PICKLED += ("weighted-auction",)
 STREAM = "# 6 6\n1 0 1\n1 1 2\n1 2 3\n0 0 1\n1 3 4\n1 4 5\n"
 
 
@@ -24,7 +26,7 @@ def new_files():
         solver.save(file)
         expected = [solution(solver).tolist(), contents(solver).tolist()]
         yield f"{kind}.npz", file.getvalue(), expected
-        if kind in ("leveled", "hyper-leveled", "cover-costs", "color-parallel", "orient-optimal"):
+        if kind in PICKLED:
             yield f"{kind}.pickle", pickle.dumps(solver), expected
     with tempfile.TemporaryDirectory() as folder:
         start, checkpoint = Path(folder, "start"), Path(folder, "checkpoint")

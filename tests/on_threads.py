@@ -25,6 +25,7 @@ PARALLEL = [
     "cover-maintained",
 ]
 PARALLEL += "color-parallel", "orient-optimal"
+PARALLEL += "weighted-greedy", "weighted-improving", "weighted-auction"
 HUB = np.column_stack([np.full(50_000, 7), np.arange(50_000)])
 GRAPH = np.concatenate([workloads.power_law(20_000, 200_000, 1), HUB])
 ROWS = workloads.random_hypergraph(9000, 60_000, 1)
@@ -57,7 +58,8 @@ def of_solver(kind, threads):
     batches = *small, *stream.batches(30_000)
     WORKED[:] = 0  # the workloads take all cores
     for batch in batches:
-        changes = solver.update(*batch)
+        weights = [1 + batch[1] @ [31, 17] % 101] if hasattr(solver, "weight") else []
+        changes = solver.update(*batch, *weights)
         yield from (changes.added, changes.removed, np.bytes_(repr(solver.stats)))
     solver.verify()
 

@@ -26,6 +26,9 @@ KINDS = {
     "cover-costs": (bd.DynamicSetCover, {"costs": COSTS}),
     **{f"color-{name}": (bd.DynamicColoring, {"algorithm": name}) for name in COLORINGS},
     **{f"orient-{name}": (bd.DynamicOrientation, {"algorithm": name}) for name in ORIENTATIONS},
+    "weighted-greedy": (bd.DynamicWeightedMatching, {"algorithm": "greedy"}),
+    "weighted-improving": (bd.DynamicWeightedMatching, {"capacity": {0: 9, "v1": 3, "v2": 0}}),
+    "weighted-auction": (bd.DynamicWeightedMatching, {"bipartite": True, "capacity": (1, 2)}),
 }
 # Other parameters, of which no saved state is kept.
 VARIANTS = {
@@ -96,6 +99,8 @@ def next_batch(solver, turn, size=60, vertices=100, named=True):
     rows = skewed(rng, vertices, (size, 2 if is_graph else 3)).tolist()
     if named:
         rows = [[f"v{each}" if each % 3 else each for each in row] for row in rows]
+    if hasattr(solver, "weight"):
+        return gone, [[*row, int(rng.integers(-1, 30))] for row in rows + gone[:2]]
     if is_graph:
         return gone, rows + gone[:2]
     ids = range(turn << 20, (turn << 20) + size)
@@ -108,5 +113,5 @@ def play(solver, turns, **shape):
     for turn in turns:
         changes = solver.update(*next_batch(solver, turn, **shape))
         seen += [changes.added.tolist(), changes.removed.tolist(), changes.ignored, measure(solver)]
-        seen.append(getattr(solver, "lower_bound", None))
+        seen += [getattr(solver, bound, None) for bound in ("lower_bound", "upper_bound")]
     return [*seen, solution(solver).tolist(), contents(solver).tolist(), solver.stats, repr(solver)]

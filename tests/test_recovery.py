@@ -12,6 +12,7 @@ from numba.core.dispatcher import Dispatcher
 import batchdyn as bd
 from batchdyn._core.solver.loop import Solver
 from batchdyn._core.store.growth import grown, zeros
+from batchdyn_kernels.runtime.undispatched import Undispatched
 from solvers import KINDS, ON_TWO_SIDES, contents, make, measure, next_batch, play, solution
 
 # The others may come back with another matching of the same graph.
@@ -25,6 +26,7 @@ KEEP_THEIR_SOLUTION = (
     "cover",
     "color",
     "orient",
+    "weighted",
 )
 
 
@@ -53,6 +55,8 @@ def failing(monkeypatch):
                 new = SimpleNamespace(**{key: counted(each) for key, each in vars(value).items()})
             else:
                 new = counted(value)
+            if isinstance(value, Undispatched) and name.startswith("batchdyn.weighted"):
+                new = SimpleNamespace(call=counted(value._kernel))
             if new is not value:
                 monkeypatch.setattr(module, attribute, new)
 

@@ -145,7 +145,8 @@ def run(kind, arguments, chosen=SETTINGS):
     return rebuilds
 
 
-@pytest.mark.parametrize("name", [*KINDS, *VARIANTS])
+# The weighted matchings have other updates too, and their own model in `test_weighted.py`.
+@pytest.mark.parametrize("name", [x for x in (*KINDS, *VARIANTS) if not x.startswith("weighted")])
 @pytest.mark.usefixtures("small_limits")
 def test_every_answer_is_the_oracles(name):
     assert sum(run(*(KINDS | VARIANTS)[name])) > 2, "the store was hardly ever compacted"

@@ -11,6 +11,7 @@ from batchdyn.cli import main
 from solvers import KINDS, ON_TWO_SIDES, VARIANTS, make, play
 
 LARGE = "leveled", "augmenting", "color-parallel", "orient-optimal"
+LARGE += "weighted-greedy", "weighted-improving", "weighted-auction"
 LARGE_WITH_IDS = "hyper-leveled", "cover-maintained"
 COMMANDS = [
     "generate power-law --edges 30000 --window 9000 --eta 0.5 -o updates.seq",
@@ -22,6 +23,7 @@ COMMANDS = [
     ),
     *(f"{each} elements --batch-size 700 --verify -o out.csv" for each in ("match", "cover")),
     *(f"{each} graph --bipartite" for each in ("cover", "orient", "stream", "stream --maximal")),
+    "match graph --bipartite --capacity 2,3 --verify",
     "stream graph --verify",
     "stream graph --maximal --verify",
     "demo --updates 300000",
@@ -48,6 +50,8 @@ for kinds, edges in ((LARGE, graph), (LARGE_WITH_IDS, rows)):
         solver.verify()
     bd.maximal_matching(edges)
 bd.maximum_matching(graph[: 1 << 18])
+for arguments in ({}, {"bipartite": True}, {"bipartite": True, "most_pairs": True}):
+    bd.weighted_matching(graph[: 1 << 16], graph[: 1 << 16, 1] % 97, capacity=2, **arguments)
 with tempfile.TemporaryDirectory() as folder, chdir(folder):
     for command in COMMANDS:
         assert CliRunner().invoke(main, command).exit_code == 0, command

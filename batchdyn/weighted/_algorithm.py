@@ -25,6 +25,7 @@ from batchdyn_kernels.weighted.bound import bound_of
 from batchdyn_kernels.weighted.offers import beating
 from batchdyn_kernels.weighted.state import MATCHED, TALLY, WAS_MATCHED
 
+_LARGE_SHARE = 0.25
 _COUNTS = "pairs_added", "pairs_removed", "weights_changed", "capacities_changed"
 
 _unmatch, _reweigh = Undispatched(batches.unmatch), Undispatched(batches.reweigh)
@@ -88,6 +89,10 @@ class Weighted(Algorithm):
     def tightest_bound(self) -> float:
         """`upper_bound`, for a caller who can afford to read the whole graph."""
         return self.upper_bound()
+
+    def _is_large(self, offered: Int64Array) -> bool:
+        """Whether a batch brings so much of the graph that it pays to look at all of it."""
+        return len(offered) > _LARGE_SHARE * self.store.num_edges
 
     def _beating(
         self, edges: Int64Array, prices: Float64Array, scale: float = 1.0, by_sum: bool = True

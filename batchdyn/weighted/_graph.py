@@ -108,6 +108,10 @@ class WeightedGraph:
     def mean_degree(self) -> int:
         return self.store.pins // max(self.count, 1) + 1
 
+    def touched(self) -> Int64Array:
+        items = self._touched.items
+        return items[1 : 1 + items[0]].astype(np.int64)
+
     def matched_slots(self) -> Int64Array:
         tags = self.store.table.arrays.tags[: self.store.table.used]
         return np.flatnonzero((tags > 0) & (tags & MATCHED != 0))

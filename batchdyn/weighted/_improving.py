@@ -15,7 +15,7 @@ from batchdyn.weighted._greedy import Greedy
 from batchdyn.weighted._store import WeightedStore
 from batchdyn_kernels.arrays import NO_INTEGERS, Float64Array, Int64Array
 from batchdyn_kernels.runtime.undispatched import Undispatched
-from batchdyn_kernels.weighted import batches, improving
+from batchdyn_kernels.weighted import batches, estimates, improving
 
 MOST_STEPS = 1024
 # A change can open a path that starts far from it, so each vertex has its turn too. The turns that
@@ -23,13 +23,14 @@ MOST_STEPS = 1024
 _TURNS_PER_BATCH, _UPDATES_PER_TURN = 32, 32
 # Vertices that move their estimates at once would overshoot if they went the whole way.
 _DAMPING = 0.8
-# For a batch that brings a large share of the graph: of all estimates, and of searches from all.
-_LARGE_SHARE, _SWEEPS, _PASSES = 0.25, 6, 3
+# After a large batch: the sweeps over all estimates, and the passes of searches.
+_SWEEPS, _PASSES = 6, 3
 # The searches that run at once. With more, too many would get in each other's way.
 _WINDOW = 2048
 
 _improve, _take_all = Undispatched(improving.improve), Undispatched(batches.take_all)
 _take_those_with_room = Undispatched(improving.take_those_with_room)
+_without_most_hubs = Undispatched(estimates.without_most_hubs)
 
 
 class Improving(Greedy):
@@ -46,7 +47,7 @@ class Improving(Greedy):
         super().__init__(store, seeds, capacities)
 
     def _repair(self, offered: Int64Array, updates: int) -> None:
-        if len(offered) > _LARGE_SHARE * self.store.num_edges:
+        if self._is_large(offered):
             self._improve_everywhere(offered)
         else:
             self._improve_around(offered, self._next_in_turn(updates))
@@ -55,8 +56,9 @@ class Improving(Greedy):
     def _improve_around(self, offered: Int64Array, turns: Int64Array) -> None:
         graph = self.graph.arrays
         touched, promising = _take_all.call(graph.touched), self._beating(offered, self._estimates)
-        ends = self.store.pairs(promising).ravel()
-        self._descend(np.concatenate([touched, turns, ends][:_K]), self._estimates, _DAMPING)
+        near = np.concatenate([touched, self.store.pairs(promising).ravel()])
+        near = _without_most_hubs.call(graph, near, self.graph.mean_degree, self._counts["work"])
+        self._descend(np.concatenate([near, turns]), self._estimates, _DAMPING)
         self._search(touched, promising[: self.graph.count], self._steps)
         self._search(turns, NO_INTEGERS, 2 * self._steps)
         self._search(_take_those_with_room.call(graph), NO_INTEGERS, self._steps)
@@ -84,10 +86,7 @@ class Improving(Greedy):
 
     def _search(self, vertices: Int64Array, edges: Int64Array, steps: int) -> None:
         """From these vertices, and through these edges."""
-        graph, estimates, threads = self.graph.arrays, self._estimates, self._team.size
+        graph, threads = self.graph.arrays, self._team.size
         for start in range(0, max(len(vertices), len(edges)), _WINDOW):
             window = slice(start, start + _WINDOW)
-            _improve.call(graph, estimates, vertices[window], edges[window], steps, threads)
-
-
-_K = 3
+            _improve.call(graph, self._estimates, vertices[window], edges[window], steps, threads)

@@ -38,8 +38,8 @@ def read_capacities(capacities: Any, name: str) -> tuple[Flat, Int64Array]:
         vertices, values = capacities.index, capacities
     else:
         raise InputTypeError(f"{name}: expected a mapping by vertex, not {capacities!r:.80}")
-    labels, values = read_labels(vertices, name), read_numbers(values, name, "capacity")
-    return labels, _checked(values, name, lambda row: f", row {row} (vertex {labels.shown(row)})")
+    labels, numbers = read_labels(vertices, name), read_numbers(values, name, "capacity")
+    return labels, _checked(numbers, name, lambda row: f", row {row} (vertex {labels.shown(row)})")
 
 
 class WeightedInput(PairInput):
@@ -69,7 +69,8 @@ class WeightedInput(PairInput):
 
     def read(self, delete: Any, insert: Any) -> Any:
         gone, _ = split_weights(delete, "delete", self.is_bipartite)
-        return gone, *read_weighted_pairs(*insert, "insert", self.is_bipartite)
+        edges, weights = insert
+        return gone, *read_weighted_pairs(edges, weights, "insert", self.is_bipartite)
 
     def check(self, store: Any, flattened: Any) -> Batch:
         gone, new, weights = flattened

@@ -9,7 +9,7 @@ import numpy as np
 from batchdyn._core import InputError, Seeds, flag, number, team_of
 from batchdyn._core.input import Batch, read_pairs
 from batchdyn._core.input.weights import read_weighted_pairs
-from batchdyn.weighted._auction import LEAST_EPSILON, MOST_EPSILON, Auction
+from batchdyn.weighted._auction import MOST_EPSILON, Auction
 from batchdyn.weighted._capacities import Capacities
 from batchdyn.weighted._exact import heaviest_exactly
 from batchdyn.weighted._improving import Improving
@@ -17,6 +17,9 @@ from batchdyn.weighted._input import WeightedInput
 from batchdyn.weighted._store import WeightedStore
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.graph.sides import RIGHT
+
+# For a smaller epsilon, the optimum takes less time than the auction.
+_EXACT_BELOW = 1e-5
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -64,7 +67,7 @@ def weighted_matching(
         threads: The most threads to use. `None` is all cores that the process may use.
     """
     team, epsilon = team_of(threads), number(epsilon, "epsilon", 0, MOST_EPSILON)
-    is_exact = flag(most_pairs, "most_pairs") or epsilon < LEAST_EPSILON
+    is_exact = flag(most_pairs, "most_pairs") or epsilon < _EXACT_BELOW
     labels, store = WeightedInput(team, False, bipartite, capacity), WeightedStore(team)
     if is_exact and not bipartite:
         wish = "most_pairs=True" if most_pairs else f"epsilon={epsilon:g}"

@@ -15,6 +15,8 @@ Int32Array = NDArray[np.int32]
 Int64Array = NDArray[np.int64]
 UInt16Array = NDArray[np.uint16]
 UInt32Array = NDArray[np.uint32]
+# One item of a structured array. A kernel reads and writes its fields as attributes.
+Record = Any
 
 NO_INTEGERS: Int64Array = np.empty(0, np.int64)
 

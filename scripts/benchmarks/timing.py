@@ -3,7 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
-from statistics import median
+from statistics import mean, median
 from typing import Any
 
 Contender = Callable[[], float]  # runs once, and returns the seconds that count
@@ -32,6 +32,9 @@ class Race:
 
     def nanoseconds(self, name: Any, items: int = 1) -> float:
         return median(self._seconds[name][1:]) * 1e9 / items
+
+    def mean_nanoseconds(self, name: Any, items: int = 1) -> float:
+        return mean(self._seconds[name][1:]) * 1e9 / items
 
     def ratio(self, name: Any, other: Any) -> float:
         """The median over the rounds of one's time divided by the other's."""

@@ -21,7 +21,7 @@ class Field(NamedTuple):
     fill: int | None = None  # if not 0
     width: int = 1
     is_kept: bool = False  # through a move to a new store. The others are derived anew.
-    saved: tuple[int, int] | None = None  # the least and the most, unless it is derived or scratch
+    saved: tuple[float, float] | None = None  # the least and most, unless it is derived or scratch
 
 
 class VertexArrays(dict[str, Array]):

@@ -72,6 +72,23 @@ def _sides() -> None:
     matching.vertex_cover()
 
 
+def _weighted(algorithm: str) -> None:
+    """A large batch, a small one, and new weights and capacities."""
+    weights = np.sqrt(_SKEWED + 1).sum(axis=1)
+    solver = bd.DynamicWeightedMatching(algorithm, seed=0, threads=1, bipartite=True)
+    solver.insert(_SKEWED, weights)
+    solver.update(solver.matching()[:40], _SKEWED[:40], -weights[:40])
+    solver.set_capacities({0: 2})
+    solver.partners(0)
+    _ = solver.upper_bound
+
+
+def _exact() -> None:
+    """Such weights make the bidding stall."""
+    edges = np.indices((30, 30)).reshape(2, -1).T
+    bd.weighted_matching(edges, np.sqrt(edges + [1, 2]).sum(axis=1), bipartite=True, epsilon=0)
+
+
 def _large() -> None:
     """Some steps are taken only on a large graph."""
     star = np.arange(_CROWD)[:, None] * np.arange(2)
@@ -105,6 +122,7 @@ def _primitives() -> None:
 
 def _files_and_workloads() -> None:
     bd.read_edges(io.BytesIO(b"+ 1 2\n- 1 2\n"))
+    bd.read_edges(io.BytesIO(b"5 2 0.5\n"), weighted=True)
     workloads.near_regular(10, 3, 10, 0)
     workloads.sliding_window(_SKEWED[:200], 100, 0.5, 0)
     workloads.random_order(_SKEWED[:200], 0.5, 0, hypergraph=True).write(os.devnull)
@@ -120,6 +138,8 @@ def _tasks() -> Iterator[tuple[str, Callable[[], None]]]:
     """The longest come first, and neighbours share few kernels."""
     yield "Graphs", partial(_dynamic, bd.DynamicMatching, heavy_factor=1)
     yield "Streams and shards", _streams
+    for name in CATALOGUES["match --weighted"]:
+        yield f"match --weighted {name}", partial(_weighted, name)
     yield "Files and workloads", _files_and_workloads
     yield "Hypergraphs", partial(_dynamic, bd.DynamicHypergraphMatching, heavy_factor=1)
     for command, kind in _CLASSES.items():
@@ -134,6 +154,7 @@ def _tasks() -> Iterator[tuple[str, Callable[[], None]]]:
     yield "match baswana-gupta-sen, levels=log", partial(_dynamic, bd.DynamicMatching, **log_levels)
     yield "Static matchings", _static
     yield "Two sides", _sides
+    yield "Exact weighted matchings", _exact
     yield "Large graphs", _large
     yield "Names", _names
     yield "Primitives", _primitives

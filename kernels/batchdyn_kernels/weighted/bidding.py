@@ -21,6 +21,8 @@ DONE, PAUSED, PRICE_WAR = range(3)
 WINDOW = 2048
 # With fewer bidders, each just looks at the prices when its turn comes.
 FEWEST_IN_A_WINDOW = 6
+# Reading so few entries over costs less than a change of the slack.
+_FEWEST_IN_A_WAR = 2048
 
 
 @inline
@@ -43,7 +45,6 @@ def _bid(graph: Graph, market: Market, bidder: int, best: Heap, count: int, cuto
         count = drop_first(best, count)
         flip(graph, bidder, place)
         sell(graph, market, seller)
-    market.counts[0].bids += 1
 
 
 @step
@@ -119,10 +120,22 @@ def _free_places(graph: Graph, market: Market) -> int:
     return places
 
 
+@inline
+def _is_war(graph: Graph, market: Market, patience: int) -> bool:
+    counts, touched = market.counts[0], graph.touched.items
+    work = (graph.tally[0].work - counts.work_before) // patience
+    while work > counts.entries and counts.seen < touched[0]:
+        counts.seen += 1
+        counts.entries += graph.vertices[touched[counts.seen]].degree + 1
+    return work > counts.entries
+
+
 @kernel
 def call_bidders(graph: Graph, market: Market, vertices: Int64Array, side: int) -> int:
     """Begin a phase for those of these vertices that wait on this side. Count their free places."""
     graph.tally[0].phase += 1
+    counts = market.counts[0]
+    counts.work_before, counts.seen, counts.entries = graph.tally[0].work, 0, _FEWEST_IN_A_WAR
     for vertex in vertices:
         if market.sides[vertex] == side and _wanted_by(graph, vertex):
             enlist(market.bidders, vertex)
@@ -136,11 +149,11 @@ def run_rounds(
 ) -> int:
     """Until the bidders have only `may_wait` places to fill.
 
-    It is a `PRICE_WAR` once there have been `patience` bids for each touched vertex.
+    It is a `PRICE_WAR` once the touched vertices' lists have been read `patience` times over.
     """
     rule, most_work = Rule(scale, 1.0, 0.0), graph.tally[0].work + WORK_PER_CALL
     while _free_places(graph, market) > may_wait:
-        if market.counts[0].bids > patience * graph.touched.items[0]:
+        if _is_war(graph, market, patience):
             return PRICE_WAR
         if graph.tally[0].work > most_work:
             return PAUSED

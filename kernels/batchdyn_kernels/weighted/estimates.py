@@ -3,11 +3,15 @@
 import numpy as np
 
 from batchdyn_kernels.arrays import Float64Array, Int64Array, int64
+from batchdyn_kernels.primitives.hashing import below, mix
 from batchdyn_kernels.primitives.heap import Heap, postpone_first, push
 from batchdyn_kernels.runtime.jit import inline, kernel
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel_with_scratch, plan_for_work
 from batchdyn_kernels.weighted.state import Graph, look_ahead_to_read
+
+# A hub has so many times the usual degree.
+_HUB_FACTOR = 16
 
 
 @inline
@@ -59,3 +63,13 @@ def descend(
     for i in range(len(vertices)):
         old = prices[vertices[i]]
         prices[vertices[i]] = best[i] if old == np.inf else old + share * (best[i] - old)
+
+
+@kernel
+def without_most_hubs(graph: Graph, vertices: Int64Array, degree: int, seed: int) -> Int64Array:
+    """One change moves a hub's price little. So it is kept by a chance that falls with its size."""
+    count = int64(0)
+    for i in range(len(vertices)):
+        vertices[count] = vertices[i]
+        count += below(mix(seed + i), graph.vertices[vertices[i]].degree) < _HUB_FACTOR * degree
+    return vertices[:count]

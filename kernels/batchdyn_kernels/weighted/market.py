@@ -26,7 +26,14 @@ from batchdyn_kernels.weighted.state import (
     unmatched_places,
 )
 
-COUNTS = np.dtype([("waiting", np.int64), ("bids", np.int64)])
+COUNTS = np.dtype(
+    [
+        ("waiting", np.int64),  # the size of that heap
+        ("work_before", np.int64),  # this phase
+        ("seen", np.int64),  # of the touched vertices
+        ("entries", np.int64),  # in the lists of those
+    ]
+)
 # The least float. Where a weight is too small to be scaled, a price still rises by this.
 _TICK = 5e-324
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, Float64Array, Int64Array, int64
+from batchdyn_kernels.arrays import Array, Float64Array, Int64Array, Record, int64
 from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, step
 from batchdyn_kernels.weighted.state import (
@@ -67,7 +67,7 @@ def append(searches: Searches, lane: int, edge: int) -> None:
 
 
 @inline
-def cheapest_at(graph: Graph, estimates: Float64Array, vertex: int) -> Array:
+def cheapest_at(graph: Graph, estimates: Float64Array, vertex: int) -> Record:
     """The match that a full vertex can give up at the least loss. Among very many, the lightest."""
     record = graph.vertices[vertex]
     cheapest, least = graph.arena[record.start], np.inf
@@ -81,13 +81,13 @@ def cheapest_at(graph: Graph, estimates: Float64Array, vertex: int) -> Array:
 
 
 @inline
-def _set(step: Array, promise: float, gain: float, tie: int, parent: int, entry: Array) -> None:
+def _set(step: Record, promise: float, gain: float, tie: int, parent: int, entry: Record) -> None:
     step.promise, step.gain, step.tie, step.parent = promise, gain, tie, parent
     step.edge, step.vertex = entry.pin >> 1, entry.neighbour
 
 
 @inline
-def _is_behind(step: Array, promise: float, tie: int) -> bool:
+def _is_behind(step: Record, promise: float, tie: int) -> bool:
     return step.promise < promise or (step.promise == promise and step.tie < tie)
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, Float64Array, Int8Array, Int64Array, int64
+from batchdyn_kernels.arrays import Array, Float64Array, Int8Array, Int64Array, Record, int64
 from batchdyn_kernels.primitives.heap import Heap, drop_first, push
 from batchdyn_kernels.primitives.lists import entry_for, list_in, value_in
 from batchdyn_kernels.primitives.worklist import enlist
@@ -53,7 +53,7 @@ class Forest(NamedTuple):
 
 
 @inline
-def _outward_places(graph: Graph, node: Array) -> range:
+def _outward_places(graph: Graph, node: Record) -> range:
     """A bidder's unmatched edges, or a seller's matched ones."""
     record = graph.vertices[node.vertex]
     start, stop = (record.load, record.degree) if node.is_bidder else (np.int32(0), record.load)
@@ -61,7 +61,7 @@ def _outward_places(graph: Graph, node: Array) -> range:
 
 
 @inline
-def _gap(graph: Graph, node: Array, entry: Array, scale: float) -> float:
+def _gap(graph: Graph, node: Record, entry: Record, scale: float) -> float:
     """How far the node's price can move before this edge must be flipped."""
     prices = graph.prices[node.vertex] + graph.prices[entry.neighbour]
     return prices - scale * entry.weight if node.is_bidder else entry.weight - prices
@@ -152,7 +152,7 @@ def _prices_hold(graph: Graph, nodes: Array, end: int, scale: float) -> bool:
 
 
 @step
-def _move_prices(graph: Graph, nodes: Array, tree: Array, scale: float) -> None:
+def _move_prices(graph: Graph, nodes: Array, tree: Record, scale: float) -> None:
     """And flip the path, if one was found."""
     end = tree.end
     while end:

@@ -52,17 +52,18 @@ def pin_in(item: int) -> int:
 def shortlist(graph: Graph, vertex: int, rule: Rule, best: Heap) -> tuple[int, float]:
     """Leave the best edges in the heap, with a place to spare. Return their count and cutoff."""
     count, most = int64(0), len(best.items)
-    floor = graph.prices[vertex] if rule.floor else 0.0
+    floor = least = graph.prices[vertex] if rule.floor else 0.0
     for place in unmatched_places(graph, vertex):
         entry = graph.arena[place]
         weight, price = rule.scale * entry.weight, graph.prices[entry.neighbour]
         value = weight - price if rule.discount else weight
-        if (weight > price) & (value > floor):
+        if value >= least and (weight > price) & (value > floor):
             item = tie_breaker(graph, entry.pin) << 32 | entry.pin
             if count < most:
                 count = push(best, count, value, item)
-            elif value > best.keys[0] or (value == best.keys[0] and item > best.items[0]):
+            elif (value > least) | (item > best.items[0]):
                 replace_first(best, count, value, item)
+            least = best.keys[0] if count == most else floor
     if count < most:
         return count, 0.0
     cutoff = best.keys[0]
