@@ -1,6 +1,7 @@
 """What the weighted algorithms share: a batch changes the graph, and then one of them repairs."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -128,8 +129,8 @@ class Weighted(Algorithm):
         self.graph.unlink(edges)
 
     def insert(self, edges: Int64Array) -> None:
-        self.store.weigh(self._batch.new, self._batch.weights, edges)
         self._fit()
+        self.store.weigh(self._batch.new, self._batch.weights, edges)
         self._offered = edges
         if len(reweighed := self.store.reweighed):
             _unmatch.call(self.graph.arrays, reweighed, self.graph.arrays.tags[reweighed])
@@ -177,6 +178,13 @@ class Weighted(Algorithm):
 
     def salvage(self, make: Any) -> Rebuild:
         return self.take_apart()
+
+    @property
+    def is_untidy(self) -> bool:
+        return self.store.has_many_dead
+
+    def tidy(self, attempt: Callable[[Callable[[], None]], None]) -> None:
+        attempt(self.graph.squeeze_slots)
 
     def take_apart(self) -> Rebuild:
         rebuild = partial(self._move, self.graph.by_vertex)

@@ -55,6 +55,8 @@ class Auction(Weighted):
         # The side with fewer places need not bid against itself.
         self._side = self._market.side_with_fewer_places() if is_large else 0
         self._admit(offered, self._slack)
+        if is_large:
+            self._auction(np.sort(self.graph.touched()), _LEFT_TO_WAIT)
         while True:
             excess = self._excess()
             if excess > 0 and steps <= _MOST_STEPS and not is_large:

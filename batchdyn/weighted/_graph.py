@@ -9,14 +9,14 @@ from batchdyn.weighted._store import WeightedStore
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.primitives.worklist import Worklist
 from batchdyn_kernels.runtime.undispatched import Undispatched
-from batchdyn_kernels.weighted import lists
-from batchdyn_kernels.weighted.state import ENTRY, MATCHED, VERTEX, Graph
+from batchdyn_kernels.weighted import lists, squeezing
+from batchdyn_kernels.weighted.state import ENTRY, MATCHED, SHORT_BLOCK, VERTEX, Graph
 
 _FIELDS = {"vertices": Field(VERTEX), "prices": Field(np.float64)}
 # The lists are built anew for a batch of this share of the edges, which is faster and tighter.
 _REBUILDING_SHARE = 0.25
-# And so they are once the blocks that were left behind have grown the arena by this share.
-_LEFT_BEHIND, _ALLOWANCE = 0.3, 1 << 14
+# They are moved together once the blocks that were left behind have grown the arena by this share.
+_LEFT_BEHIND, _ALLOWANCE = 0.15, 1 << 14
 
 _relink, _rebuild = Undispatched(lists.relink), Undispatched(lists.rebuild)
 _edges_at = Undispatched(lists.edges_at)
@@ -35,7 +35,7 @@ class WeightedGraph:
         self.by_vertex.grow_to(2)  # NumPy would call a shorter field's view contiguous
         self.total = Total()
         self.count = 0  # of the vertices that have been given their capacities
-        self._slots, self._used, self._used_when_built = 0, np.zeros(1, np.int64), 0
+        self._slots, self._used, self._used_when_tight = 0, np.zeros(1, np.int64), 0
         self._positions, self._flipped = np.zeros(0, np.int32), np.zeros(1, np.int32)
         self._touched, self._vacated = self.worklist("touched"), self.worklist("vacated")
         self._arena = np.zeros(0, ENTRY)
@@ -43,6 +43,9 @@ class WeightedGraph:
     def fit(self) -> range:
         """Make room for all that the store has. Return the vertices that are new."""
         store, threads = self.store, self.store.team.size
+        if len(store.table.arrays.keys) > len(store.weights):
+            self._assemble()  # which lets go of the store's former keys, before more is copied
+        store.fit_weights()
         if self.by_vertex.fit():
             self._touched = self.worklist("touched", self._touched)
             self._vacated = self.worklist("vacated", self._vacated)
@@ -67,7 +70,7 @@ class WeightedGraph:
 
     def _grown_positions(self, size: int) -> Array:
         """They take no memory while all blocks are short, so they are not copied then."""
-        is_in_use = self._positions[: 2 * self._slots].any()
+        is_in_use = bool((self.by_vertex["vertices"]["block"][: self.count] > SHORT_BLOCK).any())
         return grown(self._positions[: 2 * self._slots * is_in_use], size, self.store.team.size)
 
     def _assemble(self) -> None:
@@ -82,11 +85,22 @@ class WeightedGraph:
         """These new edges have their weights."""
         used, pins = self._used.item(), self.store.pins
         most = used + lists.PLACES_PER_PIN * pins + lists.PLACES_PER_NEW_PIN * 2 * len(edges)
-        is_loose = used > (1 + _LEFT_BEHIND) * self._used_when_built + _ALLOWANCE
-        if is_loose or most > len(self._arena) or 2 * len(edges) > _REBUILDING_SHARE * pins:
+        if most > len(self._arena) or 2 * len(edges) > _REBUILDING_SHARE * pins:
             self.rebuild()
         else:
             _relink.call(self.arrays, edges, self._used, True, self.store.team.size)
+            if self._used.item() > (1 + _LEFT_BEHIND) * self._used_when_tight + _ALLOWANCE:
+                self._squeeze_lists()
+
+    def _squeeze_lists(self) -> None:
+        records = self.arrays.vertices[: self.count]
+        listed = np.flatnonzero(records["block"])
+        in_order = listed[records["start"][listed].argsort(kind="stable")]
+        used = squeezing.squeeze_lists(self.arrays, in_order, self._used.item())
+        self._used[0] = self._used_when_tight = used
+
+    def squeeze_slots(self) -> None:
+        squeezing.renumber(self.arrays, self.store.squeeze(), self.count, self.store.team.size)
 
     def unlink(self, edges: Int64Array) -> None:
         _relink.call(self.arrays, edges, self._used, False, self.store.team.size)
@@ -102,7 +116,7 @@ class WeightedGraph:
         self._arena = zeros(2 * lists.PLACES_PER_PIN * store.pins + _ALLOWANCE, ENTRY)
         self._assemble()
         used = _rebuild.call(self.arrays, store.table.used, self.count, store.team.size)
-        self._used[0] = self._used_when_built = used
+        self._used[0] = self._used_when_tight = used
 
     @property
     def mean_degree(self) -> int:

@@ -13,8 +13,9 @@ from batchdyn_kernels.runtime.undispatched import Undispatched
 from batchdyn_kernels.weighted import suitors
 from batchdyn_kernels.weighted.estimates import descend
 
-# After so many, the bound falls by less than a thousandth a sweep on most graphs.
 _BOUND_SWEEPS = 12
+# Vertices that move their prices at once would overshoot if they went the whole way.
+_DAMPING = 0.8
 
 _wake, _propose = Undispatched(suitors.wake), Undispatched(suitors.propose)
 _descend = Undispatched(descend)
@@ -43,13 +44,13 @@ class Greedy(Weighted):
             graph = self.graph
             prices, vertices = graph.arrays.prices[: graph.count] / 2, np.arange(graph.count)
             for _ in range(_BOUND_SWEEPS):
-                self._descend(vertices, prices, 0.5)
+                self._descend(vertices, prices)
             self._bound = max(self.weight, min(2 * self.weight, self.bound_from(prices)))
         return self._bound
 
-    def _descend(self, vertices: Int64Array, prices: Float64Array, share: float) -> None:
+    def _descend(self, vertices: Int64Array, prices: Float64Array) -> None:
         graph = self.graph
-        _descend.call(graph.arrays, vertices, prices, share, graph.mean_degree, self._team.size)
+        _descend.call(graph.arrays, vertices, prices, _DAMPING, graph.mean_degree, self._team.size)
 
     def _check_guarantee(self, live: Int64Array) -> None:
         graph = self.graph

@@ -21,8 +21,6 @@ MOST_STEPS = 1024
 # A change can open a path that starts far from it, so each vertex has its turn too. The turns that
 # every batch gives cost about as much as its calls in Python, and keep a small graph at its best.
 _TURNS_PER_BATCH, _UPDATES_PER_TURN = 32, 32
-# Vertices that move their estimates at once would overshoot if they went the whole way.
-_DAMPING = 0.8
 # After a large batch: the sweeps over all estimates, and the passes of searches.
 _SWEEPS, _PASSES = 6, 3
 # The searches that run at once. With more, too many would get in each other's way.
@@ -58,7 +56,7 @@ class Improving(Greedy):
         touched, promising = _take_all.call(graph.touched), self._beating(offered, self._estimates)
         near = np.concatenate([touched, self.store.pairs(promising).ravel()])
         near = _without_most_hubs.call(graph, near, self.graph.mean_degree, self._counts["work"])
-        self._descend(np.concatenate([near, turns]), self._estimates, _DAMPING)
+        self._descend(np.concatenate([near, turns]), self._estimates)
         self._search(touched, promising[: self.graph.count], self._steps)
         self._search(turns, NO_INTEGERS, 2 * self._steps)
         self._search(_take_those_with_room.call(graph), NO_INTEGERS, self._steps)
@@ -68,7 +66,7 @@ class Improving(Greedy):
         super()._repair(offered, len(offered))
         self._estimates[: len(vertices)] = graph.prices[: len(vertices)] / 2
         for _ in range(_SWEEPS):
-            self._descend(vertices, self._estimates, _DAMPING)
+            self._descend(vertices, self._estimates)
         _take_all.call(graph.touched)
         for _ in range(_PASSES):
             self._search(vertices, NO_INTEGERS, 2 * self._steps)

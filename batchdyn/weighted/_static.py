@@ -81,6 +81,7 @@ def weighted_matching(
     if is_exact:
         matched = _exactly(store, slots, by_slot[slots], labels.capacities, most_pairs)
     else:
+        store.fit_weights()
         store.weights[: len(by_slot)], seeds = by_slot, Seeds(0)
         algorithm = (
             Auction(store, seeds, labels.capacities, epsilon)

@@ -77,6 +77,8 @@ def split_weights(edges: Any, name: str, bipartite: bool) -> tuple[Flat, Any]:
 
 def read_numbers(values: Any, name: str, noun: str) -> Array:
     """A flat array: of int64 if all are integers that fit, and else of float64."""
+    if type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == 1:
+        return for_kernels(values, np.float64)
     if isinstance(values, str | bytes | Mapping | set | frozenset) or not hasattr(
         values, "__iter__"
     ):
@@ -122,7 +124,7 @@ def read_weighted_pairs(edges: Any, weights: Any, name: str, bipartite: bool) ->
         weights = 1 if own is None else own
     else:
         name = "weights"
-    if isinstance(weights, numbers.Number | np.bool_):
+    if np.isscalar(weights) and not isinstance(weights, str | bytes):
         values = read_numbers([weights], name, "weight").repeat(count)
     else:
         values = read_numbers(weights, name, "weight")

@@ -87,6 +87,15 @@ class Algorithm(ABC):
         """Whether moving to a new store would win enough back to pay for itself."""
         return self.store.is_wasteful
 
+    @property
+    def is_untidy(self) -> bool:
+        """Whether `tidy` would pay for itself."""
+        return self.store.is_untidy
+
+    def tidy(self, attempt: Callable[[Callable[[], None]], None]) -> None:
+        """Free memory without a move. A step that cannot be left half done needs `attempt`."""
+        self.store.tidy()
+
     @abstractmethod
     def take_apart(self) -> Rebuild:
         """Between batches, keep what must outlast a move. If it raises, nothing has changed."""

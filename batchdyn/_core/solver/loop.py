@@ -94,9 +94,9 @@ class Solver:
             undo = TakeBack(store.mark(), rebuild)
             self.transaction.attempt(undo, lambda: self.adopt(rebuild(store.compacted())))
             self.input.forget_unused_labels(self.store)
-        elif self.store.is_untidy:
+        elif self.algorithm.is_untidy:
             self._close_small_batches()
-            self.store.tidy()
+            self.algorithm.tidy(self.attempt)
 
     def read(self, query: Callable[..., Result], *arguments: Any) -> Result:
         return self.transaction.read(self._when_whole, query, *arguments)

@@ -92,6 +92,11 @@ class KeyTable:
         if self.used:
             hash_table.rehash(self.arrays, self.used, threads)
 
+    def rehash(self) -> None:
+        """The keys have been moved to other slots."""
+        self.arrays.cells.fill(0)
+        hash_table.rehash(self.arrays, self.used, self._team.size)
+
     def drop_cells(self) -> None:
         """Save memory once only the keys and tags are still needed, by slot."""
         self.arrays = self.arrays._replace(cells=np.zeros(1, np.uint32))

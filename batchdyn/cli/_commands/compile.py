@@ -78,6 +78,8 @@ def _weighted(algorithm: str) -> None:
     solver = bd.DynamicWeightedMatching(algorithm, seed=0, threads=1, bipartite=True)
     solver.insert(_SKEWED, weights)
     solver.update(solver.matching()[:40], _SKEWED[:40], -weights[:40])
+    for turn in range(30):  # until dead slots and left-behind blocks are squeezed out
+        solver.update(solver.edges()[:400], _PATH[:400] * (turn + 1) % 499 + _SKEWED[:400] // 9)
     solver.set_capacities({0: 2})
     solver.partners(0)
     _ = solver.upper_bound
@@ -86,7 +88,9 @@ def _weighted(algorithm: str) -> None:
 def _exact() -> None:
     """Such weights make the bidding stall."""
     edges = np.indices((30, 30)).reshape(2, -1).T
-    bd.weighted_matching(edges, np.sqrt(edges + [1, 2]).sum(axis=1), bipartite=True, epsilon=0)
+    bd.weighted_matching(
+        edges, np.sqrt(edges + np.array([1, 2])).sum(axis=1), bipartite=True, epsilon=0
+    )
 
 
 def _large() -> None:

@@ -151,7 +151,7 @@ def run_rounds(
 
     It is a `PRICE_WAR` once the touched vertices' lists have been read `patience` times over.
     """
-    rule, most_work = Rule(scale, 1.0, 0.0), graph.tally[0].work + WORK_PER_CALL
+    rule, most_work = Rule(scale, True, False), graph.tally[0].work + WORK_PER_CALL
     while _free_places(graph, market) > may_wait:
         if _is_war(graph, market, patience):
             return PRICE_WAR

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Int8Array, Int32Array, Int64Array, int64
+from batchdyn_kernels.arrays import Int64Array, int64
 from batchdyn_kernels.primitives.hash_table import DEAD
 from batchdyn_kernels.primitives.lists import bucket_of_list, entry_for, list_in, value_in
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
-from batchdyn_kernels.runtime.intrinsics import atomic_add, prefetch, prefetch_to_write
+from batchdyn_kernels.runtime.intrinsics import atomic_add, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import (
@@ -16,7 +16,6 @@ from batchdyn_kernels.runtime.parallel import (
     parallel_with_scratch,
     plan,
     plan_for_work,
-    plan_scattered,
 )
 from batchdyn_kernels.weighted.matches import add_match
 from batchdyn_kernels.weighted.state import (
@@ -30,15 +29,15 @@ from batchdyn_kernels.weighted.state import (
 
 # A list that moves again and again leaves blocks behind. With its last, they take up to so many
 # places for each entry that it ends with, and so many for each that it has gained.
-PLACES_PER_PIN, PLACES_PER_NEW_PIN = 6, 8
+PLACES_PER_PIN, PLACES_PER_NEW_PIN = 12, 8
 _AHEAD, _PIECE = 8, 4096
 # Each share reads all of a batch's edges, which takes a thirtieth of the time of relinking them.
 _FEWEST_IN_A_SHARE, _MOST_SHARES = 256, 32
 
 
 @inline
-def _block_for(degree: int) -> int:
-    return min(degree + degree // 4 + 2, (1 << 31) - 1) * (degree > 0)
+def block_for(degree: int) -> int:
+    return min(degree + degree // 8 + 2, (1 << 31) - 1) * (degree > 0)
 
 
 @inline
@@ -51,7 +50,7 @@ def _write(graph: Graph, place: int, pin: int) -> None:
 def _move_to_larger_block(graph: Graph, vertex: int, used: Int64Array) -> None:
     record = graph.vertices[vertex]
     old, was_short = record.start, record.block <= SHORT_BLOCK
-    record.block = _block_for(record.degree + 1)
+    record.block = block_for(record.degree + 1)
     record.start = atomic_add(used, 0, record.block)
     for index in range(record.degree):
         graph.arena[record.start + index] = graph.arena[old + index]
@@ -90,18 +89,32 @@ def _relink_pins(graph: Graph, pins: Int64Array, used: Int64Array, adding: bool)
         note_position(graph, vertex, place)
 
 
+@inline
+def _plan_shares(edges: int, threads: int) -> Plan:
+    """Each block looks at all the edges, and changes only its own share of the vertices."""
+    shares = max(min(threads, edges // _FEWEST_IN_A_SHARE, _MOST_SHARES), 1)
+    return Plan(shares, shares, threads)
+
+
+@inline
+def _add_own_pins(
+    graph: Graph, edge: int, block: Block, shares: int, pins: Int64Array, count: int
+) -> int:
+    for pin in range(2 * edge, 2 * edge + 2):
+        pins[count] = entry_for(graph.ends[pin], pin)
+        count += bucket_of_list(graph.ends[pin], shares) == block.number
+    return count
+
+
 @parallel_with_scratch
 def _relink(
     block: Block, graph: Graph, edges: Int64Array, shares: int, used: Int64Array, adding: bool
 ) -> None:
-    """A block looks at all the edges, and changes the lists of its own share of the vertices."""
     pins = np.empty(2 * min(len(edges), _PIECE), np.int64)
     for start in range(0, len(edges), _PIECE):
         count = int64(0)
         for edge in edges[start : start + _PIECE]:
-            for pin in range(2 * edge, 2 * edge + 2):
-                pins[count] = entry_for(graph.ends[pin], pin)
-                count += bucket_of_list(graph.ends[pin], shares) == block.number
+            count = _add_own_pins(graph, edge, block, shares, pins, count)
         if count:
             _relink_pins(graph, pins[:count], used, adding)
 
@@ -109,16 +122,27 @@ def _relink(
 @kernel
 def relink(graph: Graph, edges: Int64Array, used: Int64Array, adding: bool, threads: int) -> None:
     """Link or unlink edges that are not matched. `used` is one number: the arena's length."""
-    shares = max(min(threads, len(edges) // _FEWEST_IN_A_SHARE, _MOST_SHARES), 1)
-    _relink(Plan(shares, shares, threads), graph, edges, shares, used, adding)
+    loop = _plan_shares(len(edges), threads)
+    _relink(loop, graph, edges, loop.blocks, used, adding)
 
 
-@parallel
-def _count(block: Block, ends: Int32Array, tags: Int8Array, degrees: Int64Array) -> None:
-    for pin in range(2 * block.start, 2 * block.stop):
-        prefetch_to_write(degrees, ends[min(pin + 4 * _AHEAD, 2 * block.stop - 1)])
-        if tags[pin >> 1] != DEAD:
-            atomic_add(degrees, ends[pin], 1)
+@parallel_with_scratch
+def _advance(
+    block: Block, graph: Graph, slots: int, shares: int, cursors: Int64Array, writing: bool
+) -> None:
+    """Move each vertex's cursor on by its live edges, and perhaps write their entries there."""
+    pins = np.empty(2 * _PIECE, np.int64)
+    for start in range(0, slots, _PIECE):
+        count = int64(0)
+        for edge in range(start, min(start + _PIECE, slots)):
+            if graph.tags[edge] != DEAD:
+                count = _add_own_pins(graph, edge, block, shares, pins, count)
+        for i in range(count):
+            prefetch(cursors, list_in(pins[min(i + 6 * _AHEAD, count - 1)]))
+            if writing:
+                prefetch(graph.arena, cursors[list_in(pins[min(i + 3 * _AHEAD, count - 1)])])
+                _write(graph, cursors[list_in(pins[i])], value_in(pins[i]))
+            cursors[list_in(pins[i])] += 1
 
 
 @parallel
@@ -126,17 +150,7 @@ def _size_blocks(block: Block, graph: Graph, sizes: Int64Array) -> None:
     for vertex in range(block.start, block.stop):
         record = graph.vertices[vertex]
         record.degree, record.load = sizes[vertex], 0
-        record.block = sizes[vertex] = _block_for(sizes[vertex])
-
-
-@parallel
-def _fill(block: Block, graph: Graph, cursors: Int64Array) -> None:
-    last = 2 * block.stop - 1
-    for pin in range(2 * block.start, last + 1):
-        prefetch_to_write(cursors, graph.ends[min(pin + 6 * _AHEAD, last)])
-        prefetch_to_write(graph.arena, cursors[graph.ends[min(pin + 3 * _AHEAD, last)]])
-        if graph.tags[pin >> 1] != DEAD:
-            _write(graph, atomic_add(cursors, graph.ends[pin], 1), pin)
+        record.block = sizes[vertex] = block_for(sizes[vertex])
 
 
 @parallel
@@ -144,20 +158,21 @@ def _put_matches_first(block: Block, graph: Graph, stops: Int64Array) -> None:
     for vertex in range(block.start, block.stop):
         record = graph.vertices[vertex]
         record.start = stops[vertex] - record.degree
-        for place in range(record.start, stops[vertex]):
+        is_plain = record.block <= SHORT_BLOCK and not graph.tally[0].size
+        for place in range(record.start, record.start if is_plain else stops[vertex]):
             note_position(graph, vertex, place)
-            if graph.tally[0].size and graph.tags[graph.arena[place].pin >> 1] & MATCHED:
+            if graph.tags[graph.arena[place].pin >> 1] & MATCHED:
                 add_match(graph, vertex, place)
 
 
 @kernel
 def rebuild(graph: Graph, slots: int, vertices: int, threads: int) -> int:
     """Fill an empty arena with all live edges, and return its length."""
-    cursors = np.zeros(vertices + 1, np.int64)
-    _count(plan_scattered(slots, threads), graph.ends, graph.tags, cursors)
+    cursors, loop = np.zeros(vertices + 1, np.int64), _plan_shares(slots, threads)
+    _advance(loop, graph, slots, loop.blocks, cursors, False)
     _size_blocks(plan(vertices, threads), graph, cursors)
     used = sizes_to_offsets(cursors)
-    _fill(plan_scattered(slots, threads), graph, cursors)
+    _advance(loop, graph, slots, loop.blocks, cursors, True)
     _put_matches_first(plan_for_work(vertices, used, threads), graph, cursors)
     return used
 

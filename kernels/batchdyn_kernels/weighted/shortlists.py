@@ -15,6 +15,7 @@ from batchdyn_kernels.runtime.jit import inline, step, subroutine
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import STEPS_PER_MISS, Block, parallel, plan_for_work
 from batchdyn_kernels.weighted.state import (
+    SHORT_BLOCK,
     Graph,
     look_ahead_to_read,
     place_of,
@@ -24,14 +25,14 @@ from batchdyn_kernels.weighted.state import (
 
 
 class Rule(NamedTuple):
-    """An edge's *value* to a vertex is `scale * weight - discount * the other end's price`.
+    """An edge's *value* to a vertex is `scale * weight`, perhaps less the other end's price.
 
-    It counts if `scale * weight` is above that price, and its value above `floor * its own price`.
+    It counts if `scale * weight` is above that price, and its value is above 0.
     """
 
     scale: float
-    discount: float
-    floor: float
+    is_discounted: bool
+    must_beat_own_price: bool  # too
 
 
 class Shortlists(NamedTuple):
@@ -48,17 +49,40 @@ def pin_in(item: int) -> int:
     return value_in(item)
 
 
+@inline
+def _value_and_item(graph: Graph, place: int, rule: Rule) -> tuple[float, int]:
+    """The value is 0 for an edge that its other end would not take."""
+    entry = graph.arena[place]
+    weight, price = rule.scale * entry.weight, graph.prices[entry.neighbour]
+    value = weight - price if rule.is_discounted else weight
+    return value if weight > price else 0.0, tie_breaker(graph, entry.pin) << 32 | entry.pin
+
+
+@inline
+def _only_the_best(
+    graph: Graph, vertex: int, rule: Rule, floor: float, best: Heap
+) -> tuple[int, float]:
+    """The usual case. In a short list, a branch would be mispredicted for every third edge."""
+    most, its_item, cutoff = 0.0, int64(0), 0.0
+    for place in unmatched_places(graph, vertex):
+        value, item = _value_and_item(graph, place, rule)
+        is_better = (value > most) | ((value == most) & (item > its_item))
+        its_item += (item - its_item) * is_better
+        most, cutoff = max(most, value), max(cutoff, min(most, value))
+    best.keys[0], best.items[0] = most, its_item
+    return int64(most > floor), cutoff if cutoff > floor else 0.0
+
+
 @step
 def shortlist(graph: Graph, vertex: int, rule: Rule, best: Heap) -> tuple[int, float]:
     """Leave the best edges in the heap, with a place to spare. Return their count and cutoff."""
     count, most = int64(0), len(best.items)
-    floor = least = graph.prices[vertex] if rule.floor else 0.0
+    floor = least = graph.prices[vertex] if rule.must_beat_own_price else 0.0
+    if most == 2 and graph.vertices[vertex].degree <= SHORT_BLOCK:
+        return _only_the_best(graph, vertex, rule, floor, best)
     for place in unmatched_places(graph, vertex):
-        entry = graph.arena[place]
-        weight, price = rule.scale * entry.weight, graph.prices[entry.neighbour]
-        value = weight - price if rule.discount else weight
-        if value >= least and (weight > price) & (value > floor):
-            item = tie_breaker(graph, entry.pin) << 32 | entry.pin
+        value, item = _value_and_item(graph, place, rule)
+        if value >= least and value > floor:
             if count < most:
                 count = push(best, count, value, item)
             elif (value > least) | (item > best.items[0]):

@@ -41,7 +41,7 @@ MOST_CAPACITY = (1 << 31) - 1
 # The bits of an edge's tag: as it is, as it was before the batch, and whether it is in `flipped`.
 MATCHED, WAS_MATCHED, FLIPPED = 1, 2, 4
 # An edge is found in a block of up to this size by reading it, and in a larger by `positions`.
-SHORT_BLOCK = 32
+SHORT_BLOCK = 48
 # A kernel that may run for long returns after reading so many entries, and Ctrl-C is heard.
 WORK_PER_CALL = 1 << 23
 _ENTRIES_PER_LINE = 4

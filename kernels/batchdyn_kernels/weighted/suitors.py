@@ -69,7 +69,7 @@ def propose(graph: Graph, rebuffs: Int8Array, by_sum: bool, threads: int) -> boo
 
     A suitor that is turned down everywhere doubles its next shortlist.
     """
-    rule, most_work = Rule(1.0, 1.0 * by_sum, 1.0), graph.tally[0].work + WORK_PER_CALL
+    rule, most_work = Rule(1.0, by_sum, True), graph.tally[0].work + WORK_PER_CALL
     while not is_empty(graph.vacated) and graph.tally[0].work < most_work:
         suitors = drain(graph.vacated)
         wanted = np.empty(len(suitors), np.int64)

@@ -1,6 +1,6 @@
 """Weights and capacities: speed beside other libraries, quality, hard inputs, and memory."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 from statistics import mean
@@ -244,19 +244,25 @@ _RATIOS = {f"`{name}`": f"{{{name}:.1f}}x" for name in _ALGORITHMS} | {
 HARD = Study(_hard, list(_HARD), {"weighted-hard": table({"Input": "{input}"} | _RATIOS)})
 
 
-def _churn(algorithm: str, live: int) -> DynamicWeightedMatching:
+def _churn(algorithm: str, live: int) -> Callable[[], DynamicWeightedMatching]:
+    """The stream is made in advance, so that its own memory does not count."""
     bipartite, random = algorithm == "auction", np.random.default_rng(0)
-    solver = DynamicWeightedMatching(algorithm, seed=1, bipartite=bipartite)
-    vertices = (2 - bipartite) * live // _MEAN_DEGREE
-    for gone, new in random_churn(vertices, live, 3 * live, live // 64, seed=1):
-        solver.update(gone, new, random.random(len(new)))
-    return solver
+    churn = random_churn((2 - bipartite) * live // _MEAN_DEGREE, live, 3 * live, live // 64, seed=1)
+    batches = [(gone, new, random.random(len(new))) for gone, new in churn]
+
+    def play() -> DynamicWeightedMatching:
+        solver = DynamicWeightedMatching(algorithm, seed=1, bipartite=bipartite)
+        for batch in batches:
+            solver.update(*batch)
+        return solver
+
+    return play
 
 
 def _memory(algorithm: str, settings: Settings) -> Iterator[Record]:
-    _churn(algorithm, 1 << 16)  # loads the kernels
-    solvers, live = list[DynamicWeightedMatching](), 2 * _live_edges(settings)
-    if peak := peak_growth(lambda: solvers.append(_churn(algorithm, live))):
+    _churn(algorithm, _live_edges(settings) // 2)()  # loads the kernels
+    solvers, play = list[DynamicWeightedMatching](), _churn(algorithm, 2 * _live_edges(settings))
+    if peak := peak_growth(lambda: solvers.append(play())):
         solvers[0].verify()
         yield {"algorithm": algorithm, "bytes": peak / solvers[0].num_edges}
 
