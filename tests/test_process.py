@@ -100,6 +100,8 @@ def test_every_index_is_in_bounds():
         "coloring",
         "orientation",
         "streaming",
+        "weighted",
+        "weighted_exact",
     ]
     files = [str(Path(__file__).with_name(f"test_{name}.py")) for name in names]
     python("-m", "pytest", "-qx", "-p", "no:cacheprovider", *files, NUMBA_BOUNDSCHECK=1)

@@ -7,7 +7,7 @@ import pytest
 import batchdyn as bd
 from solvers import KINDS, contents, make, next_batch, play, solution
 
-WITH_VERTICES = [kind for kind in KINDS if not kind.startswith("cover")]
+WITH_VERTICES = [kind for kind in KINDS if not kind.startswith(("cover", "weighted-auction"))]
 ON_GRAPHS = [kind for kind in WITH_VERTICES if not kind.startswith("hyper")]
 DEFAULTS = ["leveled", "maximum", "hyper-leveled", "color-parallel", "orient-optimal"]
 
