@@ -307,6 +307,27 @@ def test_hard_inputs_take_little_work(algorithm, shape, weights):
     solver.verify()
 
 
+@pytest.mark.parametrize("weights", ["ratings", "equal", "by row"])
+@pytest.mark.parametrize("capacity", [600, 1000, 1500])
+def test_large_places_do_not_bid_for_one_edge_at_a_time(weights, capacity):
+    rng, edges = np.random.default_rng(0), np.indices((6000, 6)).reshape(2, -1).T
+    solver = bd.DynamicWeightedMatching("auction", 1, None, True, (1, capacity))
+    solver.insert(edges, DRAWS[weights](rng, len(edges)) if weights in DRAWS else edges[:, 0] + 1)
+    for _ in range(5):
+        solver.delete(rng.choice(solver.matching(), 30))
+    assert solver.stats["work"] < 150 * len(edges)
+    solver.verify()
+
+
+def test_a_saved_price_that_no_weight_explains_is_refused():
+    solver = bd.DynamicWeightedMatching(bipartite=True, capacity=3)
+    solver.insert([(0, 0, 5)])
+    state = solver._snapshot()
+    state["matching"]["kept_prices"][:] = 1.7e308
+    with pytest.raises(bd.VerificationError, match="above every weight"):
+        object.__new__(bd.DynamicWeightedMatching).__setstate__((state, {}))
+
+
 @each_algorithm
 def test_the_weight_outlives_far_heavier_edges(algorithm):
     solver = bd.DynamicWeightedMatching(algorithm, bipartite=True)

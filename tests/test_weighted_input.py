@@ -30,6 +30,7 @@ FORMS = {
     "a mapping": (dict(zip(PAIRS, WEIGHTS, strict=True)),),
     "pandas": (pd.DataFrame(COLUMNS),),
     "records": (pd.DataFrame(COLUMNS).to_records(index=False),),
+    "the weights first": (pd.DataFrame({"Weight": WEIGHTS} | COLUMNS).drop(columns="score"),),
     "Polars": (pl.DataFrame(COLUMNS),),
     "Arrow": (pa.table(COLUMNS),),
     "a matrix": (MATRIX.tocsr(),),
@@ -99,6 +100,8 @@ BAD_CALLS = {
     r"expected a number for each row": ("insert", [(5, 6)], "weight"),
     r"come with weights": ("insert", [(5, 6, 1)], [2]),
     r"row 1: has 2 items": ("insert", [(5, 6, 1), (6, 7)]),
+    r"has 4 columns": ("insert", pd.DataFrame(np.ones((2, 4)))),
+    r"data='weight'": ("insert", nx.DiGraph([(5, 6)]).edges([5])),
     r"coo_array": ("insert", np.ones((4, 5))),
     r"row 1 \(vertex 'b'\): a capacity .* not -1": ("set_capacities", {"a": 2, "b": -1}),
     r"row 0 \(vertex 0\): a capacity .* not 1.5": ("set_capacities", {0: 1.5}),
@@ -127,7 +130,7 @@ def test_bad_input_names_its_row_and_changes_nothing(message):
         ({"capacity": -1}, "at least 0, not -1"),
         ({"capacity": None}, "expected a mapping"),
         ({"capacity": (1, 0.5), "bipartite": True}, "whole number"),
-        ({"epsilon": 0, "bipartite": True}, "epsilon must be from"),
+        ({"epsilon": 0, "bipartite": True}, "only weighted_matching"),
         ({"epsilon": 0.1}, "improving has no parameter"),
     ],
 )
@@ -167,6 +170,9 @@ def test_integers_above_the_floats_stay_exact():
     rows = [(0, 0, big + 1), (1, 1, big + 1), (0, 1, big + 3), (1, 0, big)]
     result = bd.weighted_matching(rows, bipartite=True, epsilon=0)
     assert (result.weight, result.upper_bound) == (2 * big + 3, 2 * big + 3)
+    for weights in ([1, 2**64 + 1], [0.5, big + 1], np.array([1, 2**63 + 1], np.uint64)):
+        with pytest.raises(bd.InputError, match=r"row 1: the weight \d+ would be rounded"):
+            bd.weighted_matching([(0, 0), (0, 1)], weights, bipartite=True, epsilon=0)
     for bipartite in (False, True):
         result = bd.weighted_matching([(0, 1, big + 1)], bipartite=bipartite)
         assert result.upper_bound >= result.weight == big + 1

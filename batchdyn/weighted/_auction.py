@@ -8,7 +8,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from batchdyn._core import Seeds, number, require
+from batchdyn._core import InputError, Seeds, number, require
 from batchdyn._core.store import Field
 from batchdyn._core.total import Total
 from batchdyn.weighted import _market
@@ -45,13 +45,16 @@ class Auction(Weighted):
     def __init__(
         self, store: WeightedStore, seeds: Seeds, capacities: Capacities, epsilon: float = 0.01
     ) -> None:
+        if isinstance(epsilon, int | float) and epsilon == 0:
+            raise InputError("epsilon must be above 0: only weighted_matching finds the optimum")
         self._epsilon = number(epsilon, "epsilon", LEAST_EPSILON, MOST_EPSILON)
         self._slack = self._epsilon / 2
+        self._side = self._wars = 0  # in this batch: who bids first, and the price wars so far
         super().__init__(store, seeds, capacities)
 
     def _repair(self, offered: Int64Array, updates: int) -> None:
         """Searches change few pairs. Bids are faster for a large batch, and always get there."""
-        is_large, steps, self._patience = self._is_large(offered), _FIRST_STEPS, _PATIENCE
+        is_large, steps, self._wars = self._is_large(offered), _FIRST_STEPS, 0
         # The side with fewer places need not bid against itself.
         self._side = self._market.side_with_fewer_places() if is_large else 0
         self._admit(offered, self._slack)
@@ -103,11 +106,12 @@ class Auction(Weighted):
             places = _call_bidders.call(*arrays, bidders, side)
             outcome, may_wait = bidding.PAUSED, int(left_to_wait * places)
             while places and outcome != bidding.DONE:
-                if self._patience > _PATIENCE:  # more that wait would start another war later
+                if self._wars:  # more that wait would start another war later
                     may_wait = min(may_wait, int(self._slack * self.size / 2))
-                outcome = _run_rounds.call(*arrays, 1 - slack, may_wait, self._patience, threads)
+                patience = _PATIENCE * _MORE_PATIENCE**self._wars
+                outcome = _run_rounds.call(*arrays, 1 - slack, may_wait, patience, threads)
                 if outcome == bidding.PRICE_WAR:
-                    slack, self._patience = _MOST_SLACK, self._patience * _MORE_PATIENCE
+                    slack, self._wars = _MOST_SLACK, self._wars + 1
         return slack
 
     def upper_bound(self) -> float:

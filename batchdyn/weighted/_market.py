@@ -3,6 +3,7 @@
 import numpy as np
 
 from batchdyn._core import require
+from batchdyn._core.limits import MAX_WEIGHT
 from batchdyn._core.store import Field, zeros
 from batchdyn._core.total import Total
 from batchdyn.weighted._graph import WeightedGraph
@@ -55,7 +56,7 @@ class GrowingMarket:
         graph = self._graph
         is_open = graph.arrays.vertices["capacity"][: graph.count] > 0
         kept = graph.by_vertex["kept_prices"][: graph.count]
-        require(np.isfinite(kept[is_open]).all(), "a price is infinite")
+        require((kept[is_open] <= 2 * MAX_WEIGHT).all(), "a price is above every weight")
         graph.arrays.prices[: graph.count] = np.where(is_open, kept, np.inf)
 
     def owed_by_vertex(self) -> Float64Array:

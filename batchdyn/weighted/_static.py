@@ -74,7 +74,7 @@ def weighted_matching(
         raise InputError(f"{wish} needs two sides: pass bipartite=True, or leave it out")
     if edges is None:
         raise InputError("edges: expected edges, not None")
-    given = read_weighted_pairs(edges, weights, "edges", bipartite)
+    given = read_weighted_pairs(edges, weights, "edges", bipartite, is_exact)
     batch = labels.check(store, (read_pairs(None, "edges"), *given))
     slots = store.insert(batch.gone if batch.new is None else batch.new)
     by_slot, bound = _weights_by_slot(store, batch, slots), None

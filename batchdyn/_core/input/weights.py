@@ -40,6 +40,16 @@ def _of_graph(edges: Any) -> list[Any] | None:
     return None
 
 
+def _place_of_weights(table: Any) -> int:
+    """Among three columns: that with the title `weight`, or else the last."""
+    if isinstance(table, np.ndarray):
+        titles: Any = table.dtype.names
+    else:
+        titles = table.column_names if hasattr(type(table), "column_names") else table.columns
+    plain = [str(title).lower() for title in titles]
+    return plain.index("weight") if "weight" in plain else 2
+
+
 def split_weights(edges: Any, name: str, bipartite: bool) -> tuple[Flat, Any]:
     """The edges, and the weights that they come with, unchecked. `None` if they have none."""
     if edges is None or (type(edges) is np.ndarray and edges.shape[1:] == (2,)):
@@ -49,7 +59,12 @@ def split_weights(edges: Any, name: str, bipartite: bool) -> tuple[Flat, Any]:
         return read_pairs(pairs, name), values
     if (columns := columns_of(edges)) is not None:
         if len(columns) == 3:
-            return read_pairs(_Columns(columns[:2]), name), columns[2]
+            weights = columns.pop(_place_of_weights(edges))
+            return read_pairs(_Columns(columns), name), weights
+        if len(columns) > 3:
+            raise InputError(
+                f"{name}: has {len(columns)} columns; pass the two ends' and the weights' alone"
+            )
     elif (weights := _of_graph(edges)) is not None:
         return read_pairs(edges, name, bipartite), weights
     elif isinstance(edges, Mapping):
@@ -75,8 +90,11 @@ def split_weights(edges: Any, name: str, bipartite: bool) -> tuple[Flat, Any]:
     return read_pairs(edges, name, bipartite), None
 
 
-def read_numbers(values: Any, name: str, noun: str) -> Array:
-    """A flat array: of int64 if all are integers that fit, and else of float64."""
+def read_numbers(values: Any, name: str, noun: str, exactly: bool = False) -> Array:
+    """A flat array: of int64 if all are integers that fit, and else of float64.
+
+    `exactly` refuses an integer that would be rounded.
+    """
     if type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == 1:
         return for_kernels(values, np.float64)
     if isinstance(values, str | bytes | Mapping | set | frozenset) or not hasattr(
@@ -91,7 +109,7 @@ def read_numbers(values: Any, name: str, noun: str) -> Array:
     kind = "O" if np.ma.is_masked(array) else array.dtype.kind
     if kind in "bi" or (kind == "u" and array.max(initial=0) < 1 << 63):
         return for_kernels(np.asarray(array))
-    if kind in "uf":
+    if kind == "f" or (kind == "u" and not exactly):
         return for_kernels(np.asarray(array), np.float64)
     items = list(array) if kind in "mM" else array.tolist()
     kinds = set(map(type, items))
@@ -108,26 +126,37 @@ def read_numbers(values: Any, name: str, noun: str) -> Array:
     ):
         return np.array(items, np.int64)
     try:
-        return np.array(items, np.float64)
+        floats = np.array(items, np.float64)
     except OverflowError:
         row = next(i for i, item in enumerate(items) if abs(item) > MAX_WEIGHT)
         raise InputError(f"{name}, row {row}: the {noun} is too large") from None
+    for row, item in enumerate(items if exactly else ()):
+        if isinstance(item, numbers.Integral) and int(item) != int(floats[row]):
+            raise InputError(
+                f"{name}, row {row}: the {noun} {item} would be rounded; for the optimum, all"
+                " must be floats, or all integers of 64 bits"
+            )
+    return floats
 
 
-def read_weighted_pairs(edges: Any, weights: Any, name: str, bipartite: bool) -> tuple[Flat, Array]:
+def read_weighted_pairs(
+    edges: Any, weights: Any, name: str, bipartite: bool, exactly: bool = False
+) -> tuple[Flat, Array]:
     """Without weights of their own or beside them, the edges weigh 1."""
     ends, own = split_weights(edges, name, bipartite)
     count = len(ends.labels) // 2
     if own is not None and weights is not None and _of_graph(edges) is None:
         raise InputError(f"{name}: the edges come with weights, so `weights` must be left out")
+    if weights is None and own is None and hasattr(edges, "_viewer"):
+        raise InputError(f"{name}: this view of NetworkX has no weights; ask it for data='weight'")
     if weights is None:
         weights = 1 if own is None else own
     else:
         name = "weights"
     if np.isscalar(weights) and not isinstance(weights, str | bytes):
-        values = read_numbers([weights], name, "weight").repeat(count)
+        values = read_numbers([weights], name, "weight", exactly).repeat(count)
     else:
-        values = read_numbers(weights, name, "weight")
+        values = read_numbers(weights, name, "weight", exactly)
     if len(values) != count:
         raise InputError(f"there are {len(values):,} weights for {count:,} edges")
     if values.dtype.kind == "f" and not (is_fine := np.abs(values) <= MAX_WEIGHT).all():

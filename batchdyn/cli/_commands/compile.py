@@ -78,8 +78,8 @@ def _weighted(algorithm: str) -> None:
     solver = bd.DynamicWeightedMatching(algorithm, seed=0, threads=1, bipartite=True)
     solver.insert(_SKEWED, weights)
     solver.update(solver.matching()[:40], _SKEWED[:40], -weights[:40])
-    for turn in range(30):  # until dead slots and left-behind blocks are squeezed out
-        solver.update(solver.edges()[:400], _PATH[:400] * (turn + 1) % 499 + _SKEWED[:400] // 9)
+    for shift in range(30):  # until dead slots and left-behind blocks are squeezed out
+        solver.update(solver.edges()[:400], _PATH[:1000] * np.array([1, shift]) % 999)
     solver.set_capacities({0: 2})
     solver.partners(0)
     _ = solver.upper_bound

@@ -35,10 +35,22 @@ def _bid(graph: Graph, market: Market, bidder: int, best: Heap, count: int, cuto
     record = graph.vertices[bidder]
     graph.prices[bidder] = min(cutoff, graph.prices[bidder])
     enlist(graph.touched, bidder)
-    for place in range(record.start, record.start + record.load):  # their shares have risen
-        seller = int64(graph.arena[place].neighbour)
+    # Its shares rise in the matches that it has, and so do those sellers' prices. Else bidders
+    # with large capacities would outbid each other for one edge at a time.
+    for place in range(record.start, record.start + record.load):
+        coming = graph.arena[min(place + 8, record.start + record.load - 1)].neighbour
+        prefetch(graph.vertices, coming)
+        prefetch(graph.prices, coming)
+        entry = graph.arena[place]
+        seller, share = int64(entry.neighbour), entry.weight - graph.prices[bidder]
+        before = graph.prices[seller]
         if graph.vertices[seller].load > 1:
-            keep_heap(graph, seller, place_of(graph, seller, int64(graph.arena[place].pin) ^ 1))
+            keep_heap(graph, seller, place_of(graph, seller, int64(entry.pin) ^ 1))
+            sell(graph, market, seller)
+        elif not room_at(graph, seller):
+            graph.prices[seller] = max(before, share)
+        if graph.prices[seller] != before:
+            enlist(graph.touched, seller)
     while count:
         place = place_of(graph, bidder, pin_in(best.items[0]))
         seller = int64(graph.arena[place].neighbour)

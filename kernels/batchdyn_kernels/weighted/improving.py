@@ -39,6 +39,27 @@ _WORK_PER_SEARCH = GRAIN // _LANES
 
 
 @inline
+def _flip_of(graph: Graph, edge: int) -> int:
+    """A *flip* is an edge, with whether the search has found it matched."""
+    return 2 * edge + (graph.tags[edge] & MATCHED)
+
+
+@inline
+def _edge_in(flip: int) -> int:
+    return flip >> 1
+
+
+@inline
+def _drops(flip: int) -> int:
+    return flip & 1
+
+
+@inline
+def _ends_in(graph: Graph, flip: int) -> tuple[int, int]:
+    return int64(graph.ends[2 * _edge_in(flip)]), int64(graph.ends[2 * _edge_in(flip) + 1])
+
+
+@inline
 def _most_promising(graph: Graph, estimates: Float64Array, vertex: int) -> int:
     """Of a full vertex's unmatched edges, or `NOBODY`."""
     edge, most, its_tie = int64(NOBODY), DEARER * estimates[vertex], int64(1) << 32
@@ -74,10 +95,7 @@ def _start_through(graph: Graph, searches: Searches, lane: int, edge: int) -> No
 def _search_together(
     graph: Graph, searches: Searches, vertices: Int64Array, edges: Int64Array, found: Int64Array
 ) -> None:
-    """A lane has a vertex or else an edge. Its row of `found` gets a count, and so many flips.
-
-    A flip is twice the edge, plus 1 if that is matched.
-    """
+    """A lane has a vertex or else an edge. Its row of `found` gets a count, and so many flips."""
     for lane in range(len(searches.lanes)):
         state = searches.lanes[lane]
         state.gain, state.needed, state.flips = 0.0, 0.0, 0
@@ -106,8 +124,7 @@ def _search_together(
         state, row = searches.lanes[lane], found[lane]
         row[0] = state.flips if state.gain > 0 and state.flips <= MOST_FLIPS else 0
         for i in range(row[0]):
-            edge = searches.paths[lane][i]
-            row[1 + i] = 2 * edge + (graph.tags[edge] & MATCHED)
+            row[1 + i] = _flip_of(graph, searches.paths[lane][i])
 
 
 @parallel_with_scratch
@@ -136,39 +153,43 @@ def _search(
 
 
 @inline
+def _room_after(graph: Graph, flips: Int64Array, vertex: int) -> int:
+    room = room_at(graph, vertex)
+    for flip in flips:
+        one, other = _ends_in(graph, flip)
+        room += ((vertex == one) | (vertex == other)) * (1 if _drops(flip) else -1)
+    return room
+
+
+@inline
 def _can_flip(graph: Graph, flips: Int64Array) -> bool:
     """An earlier path may have come in its way."""
     for i in range(len(flips)):
-        if graph.tags[flips[i] >> 1] & MATCHED != flips[i] & 1:
+        if _flip_of(graph, _edge_in(flips[i])) != flips[i]:
             return False
         for j in range(i):
             if flips[i] == flips[j]:
                 return False
-    for flip in flips:
-        for pin in range(flip, flip + 2 * (1 - (flip & 1))):  # the ends of an edge that it adds
-            end = graph.ends[pin]
-            room = room_at(graph, int64(end))
-            for other in flips:
-                is_there = (end == graph.ends[other & -2]) | (end == graph.ends[other | 1])
-                room += is_there * (2 * (other & 1) - 1)
-            if room < 0:
-                return False
+        if not _drops(flips[i]):
+            for end in _ends_in(graph, flips[i]):
+                if _room_after(graph, flips, end) < 0:
+                    return False
     return True
 
 
 @inline
 def _flip_path(graph: Graph, flips: Int64Array) -> None:
     """It wakes the vertices at which an edge may now be heavier than the matches at its ends."""
-    for is_matched in range(2):  # in this order, no vertex on the way has room for a moment
+    for drops in range(2):  # in this order, no vertex on the way has room for a moment
         for flip in flips:
-            if flip & 1 == is_matched:
-                for pin in range(flip & -2, (flip & -2) + 2):
-                    if graph.weights[flip >> 1] < graph.prices[graph.ends[pin]]:
-                        enlist(graph.vacated, graph.ends[pin])
-                flip_edge(graph, flip >> 1)
+            if _drops(flip) == drops:
+                for end in _ends_in(graph, flip):
+                    if graph.weights[_edge_in(flip)] < graph.prices[end]:
+                        enlist(graph.vacated, end)
+                flip_edge(graph, _edge_in(flip))
     for flip in flips:
-        if beats(graph, flip >> 1, graph.prices, 1.0, True):
-            enlist(graph.vacated, graph.ends[flip & -2])
+        if beats(graph, _edge_in(flip), graph.prices, 1.0, True):
+            enlist(graph.vacated, _ends_in(graph, flip)[0])
 
 
 @kernel
@@ -193,7 +214,7 @@ def improve(
     coming, flips = np.empty(count * MOST_FLIPS, np.int64), int64(0)
     for i in range(count):
         for j in range(found[i, 0]):
-            coming[flips] = found[i, 1 + j] >> 1
+            coming[flips] = _edge_in(found[i, 1 + j])
             flips += 1
     coming, flips = coming[:flips], int64(0)
     for i in range(count):
@@ -204,7 +225,7 @@ def improve(
         if _can_flip(graph, path):
             _flip_path(graph, path)
         else:  # the next pass tries again
-            enlist(graph.touched, roots[i] if i < len(vertices) else graph.ends[path[0] & -2])
+            enlist(graph.touched, roots[i] if i < len(vertices) else _ends_in(graph, path[0])[0])
 
 
 @kernel

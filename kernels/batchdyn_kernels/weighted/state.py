@@ -31,7 +31,9 @@ ENTRY = np.dtype([("neighbour", np.int32), ("pin", np.uint32), ("weight", np.flo
 TALLY = np.dtype(
     [
         ("salt", np.int64),  # of the order among equally good edges
-        ("phase", np.int64),  # 0 unless there is an auction
+        # 0 unless there is an auction. There each run of bids by one side has the next number, and
+        # so has each search, since both spoil the heaps that came before.
+        ("phase", np.int64),
         ("flips", np.int64),  # the length of `Graph.flipped`
         ("size", np.int64),
         ("work", np.int64),  # the entries that have been read
