@@ -60,7 +60,9 @@ def of_solver(kind, threads):
     for batch in batches:
         weights = [1 + batch[1] @ [31, 17] % 101] if hasattr(solver, "weight") else []
         changes = solver.update(*batch, *weights)
-        yield from (changes.added, changes.removed, np.bytes_(repr(solver.stats)))
+        # A kind with names among its arguments gives arrays of objects, whose bytes are addresses.
+        yield from (each.astype(np.int64) for each in (changes.added, changes.removed))
+        yield np.bytes_(repr(solver.stats))
     solver.verify()
 
 

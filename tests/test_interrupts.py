@@ -20,8 +20,10 @@ FUNCTIONS = {
     "named tuple": lambda: primitives.group_by(KEYS),
     "tuple": lambda: primitives.sum_by(KEYS, KEYS),
     "many kernels": lambda: bd.maximal_matching(EDGES),
+    "auction": lambda: bd.weighted_matching(EDGES, KEYS[: len(EDGES)], bipartite=True),
+    "exact": lambda: bd.weighted_matching(EDGES, KEYS[: len(EDGES)], bipartite=True, epsilon=0),
 }
-CLASSES = ["DynamicMatching", "DynamicColoring", "DynamicOrientation"]
+CLASSES = ["DynamicMatching", "DynamicColoring", "DynamicOrientation", "DynamicWeightedMatching"]
 
 
 def interrupt_often(call, check):

@@ -378,7 +378,9 @@ def test_verify_notices_a_matching_that_has_lost_its_guarantee(algorithm):
 
 
 @each_algorithm
-def test_a_second_ctrl_c_takes_the_batch_back(algorithm, monkeypatch):
+def test_a_second_ctrl_c_takes_the_batch_back(algorithm, monkeypatch, request):
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # it may be ignored
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, handler))
     solver, rng = random_solver(algorithm, 3000)
     edges, kind = solver.edges(), type(solver._algorithm)
     before = pairs(solver.matching()), solver.weights(edges).tolist(), solver.stats

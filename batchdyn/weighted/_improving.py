@@ -39,7 +39,7 @@ class Improving(Greedy):
     OWN_COUNTS = ("next_turn",)
 
     def __init__(
-        self, store: WeightedStore, seeds: Seeds, capacities: Capacities, effort: int = 6
+        self, store: WeightedStore, seeds: Seeds, capacities: Capacities, effort: int = 5
     ) -> None:
         self._steps = integer(effort, "effort", 1, MOST_STEPS)
         super().__init__(store, seeds, capacities)
