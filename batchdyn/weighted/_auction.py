@@ -36,6 +36,7 @@ _ROUNDING = 8 * TOLERANCE
 _MOST_PHASES = 1 << 30
 
 _admit, _search_from = Undispatched(market.admit), Undispatched(search_from)
+_price_by_best_edge = Undispatched(market.price_by_best_edge)
 _call_bidders, _run_rounds = Undispatched(bidding.call_bidders), Undispatched(bidding.run_rounds)
 
 
@@ -55,11 +56,11 @@ class Auction(Weighted):
     def _repair(self, offered: Int64Array, updates: int) -> None:
         """Searches change few pairs. Bids are faster for a large batch, and always get there."""
         is_large, steps, self._wars = self._is_large(offered), _FIRST_STEPS, 0
-        # The side with fewer places need not bid against itself.
-        self._side = self._market.side_with_fewer_places() if is_large else 0
-        self._admit(offered, self._slack)
         if is_large:
-            self._auction(np.sort(self.graph.touched()), _LEFT_TO_WAIT)
+            self._let_all_bid(offered)
+        else:
+            self._side = 0
+            self._admit(offered, self._slack)
         while True:
             excess = self._excess()
             if excess > 0 and steps <= _MOST_STEPS and not is_large:
@@ -75,6 +76,13 @@ class Auction(Weighted):
                 offered = NO_INTEGERS
             else:
                 return
+
+    def _let_all_bid(self, offered: Int64Array) -> None:
+        """The side with fewer places goes first, since it need not bid against itself."""
+        self._side = self._market.side_with_fewer_places()
+        self._price_by_best_edge(self._market.unmatched_on(self._side))
+        self._admit(offered, self._slack)
+        self._auction(np.sort(self.graph.touched()), _LEFT_TO_WAIT)
 
     def _excess(self) -> float:
         """Of what is owed, over what the guarantee allows."""
@@ -123,7 +131,12 @@ class Auction(Weighted):
         return min(self.upper_bound(), self.bound_from(prices))
 
     def _follow_capacities(self, vertices: Int64Array) -> None:
-        market.reopen(self.graph.arrays, vertices, 1 - self._slack)
+        graph = self.graph.arrays
+        is_reopened = np.isinf(graph.prices[vertices]) & (graph.vertices["capacity"][vertices] > 0)
+        self._price_by_best_edge(vertices[is_reopened])
+
+    def _price_by_best_edge(self, vertices: Int64Array) -> None:
+        _price_by_best_edge.call(self.graph.arrays, vertices, 1 - self._slack, self._team.size)
 
     def _start_on(self, store: WeightedStore) -> None:
         super()._start_on(store)

@@ -16,7 +16,7 @@ _FIELDS = {"vertices": Field(VERTEX), "prices": Field(np.float64)}
 # The lists are built anew for a batch of this share of the edges, which is faster and tighter.
 _REBUILDING_SHARE = 0.25
 # They are moved together once the blocks that were left behind have grown the arena by this share.
-_LEFT_BEHIND, _ALLOWANCE = 0.15, 1 << 14
+_LEFT_BEHIND, _ALLOWANCE = 0.12, 1 << 14
 
 _relink, _rebuild = Undispatched(lists.relink), Undispatched(lists.rebuild)
 _edges_at = Undispatched(lists.edges_at)
@@ -94,9 +94,8 @@ class WeightedGraph:
 
     def _squeeze_lists(self) -> None:
         records = self.arrays.vertices[: self.count]
-        listed = np.flatnonzero(records["block"])
-        in_order = listed[records["start"][listed].argsort(kind="stable")]
-        used = squeezing.squeeze_lists(self.arrays, in_order, self._used.item())
+        records["start"][records["block"] == 0] = used = self._used.item()  # these go last
+        used = squeezing.squeeze_lists(self.arrays, records["start"].argsort(kind="stable"), used)
         self._used[0] = self._used_when_tight = used
 
     def squeeze_slots(self) -> None:

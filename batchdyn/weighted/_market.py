@@ -91,7 +91,16 @@ class GrowingMarket:
         return _take_dearest.call(self._graph.arrays, self.arrays, amount)
 
     def take_unable_to_wait(self, offered: Int64Array) -> Int64Array:
+        """Among very many new edges, those at the waiting vertices are found sooner."""
+        if len(offered) > self._graph.count:
+            offered = self._graph.edges_at(np.flatnonzero(self.arrays.owed[: self._graph.count]))
         return np.sort(_take_unable_to_wait.call(self._graph.arrays, self.arrays, offered))
+
+    def unmatched_on(self, side: int) -> Int64Array:
+        """But for those of capacity 0."""
+        records = self._graph.arrays.vertices[: self._graph.count]
+        is_on_side = self.arrays.sides[: len(records)] == side
+        return np.flatnonzero(is_on_side & (records["load"] == 0) & (records["capacity"] > 0))
 
     def side_with_fewer_places(self) -> int:
         records = self._graph.arrays.vertices[: self._graph.count]

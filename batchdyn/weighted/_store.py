@@ -15,7 +15,7 @@ from batchdyn_kernels.weighted.squeezing import Ranks, new_ranks, squeeze_slots
 
 NO_WEIGHTS: Float64Array = np.zeros(0)
 # A weighted edge takes more memory than others, so fewer dead ones are put up with.
-_DEAD_PER_LIVE = 0.25
+_DEAD_PER_LIVE = 0.22
 # A graph has shrunk once it has had so many times its edges.
 _SHRUNK = 2
 

@@ -18,7 +18,7 @@ from batchdyn_kernels.weighted.state import WORK_PER_CALL, Graph, place_of, pref
 
 DONE, PAUSED, PRICE_WAR = range(3)
 # So many shortlists are drawn up at once. More would go stale, and fall out of the cache.
-WINDOW = 2048
+WINDOW = 8192
 # With fewer bidders, each just looks at the prices when its turn comes.
 FEWEST_IN_A_WINDOW = 6
 # Reading so few entries over costs less than a change of the slack.

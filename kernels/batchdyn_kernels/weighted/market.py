@@ -16,6 +16,7 @@ from batchdyn_kernels.primitives.total import add_exactly, rounded
 from batchdyn_kernels.primitives.worklist import Worklist, drain, enlist
 from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_scattered
 from batchdyn_kernels.weighted.matches import drop_least, flip_edge, make_heap, share_at
 from batchdyn_kernels.weighted.offers import beats
 from batchdyn_kernels.weighted.state import (
@@ -64,16 +65,23 @@ def sell(graph: Graph, market: Market, seller: int) -> None:
     graph.prices[seller] = max(least, share_at(graph, record.start)) if record.load else np.inf
 
 
+@parallel
+def _cover(block: Block, graph: Graph, vertices: Int64Array, scale: float) -> None:
+    for i in range(block.start, block.stop):
+        vertex, price = vertices[i], 0.0
+        look_ahead_to_read(graph, vertices, i, block.stop - 1, graph.prices)
+        for place in unmatched_places(graph, vertex):
+            entry = graph.arena[place]
+            price = max(price, scale * entry.weight - graph.prices[entry.neighbour])
+        graph.prices[vertex] = price
+
+
 @kernel
-def reopen(graph: Graph, vertices: Int64Array, scale: float) -> None:
-    """Give a price again to those of these vertices whose capacity is no longer 0."""
+def price_by_best_edge(graph: Graph, vertices: Int64Array, scale: float, threads: int) -> None:
+    """For distinct vertices of one side that have room and no match."""
+    _cover(plan_scattered(len(vertices), threads), graph, vertices, scale)
     for vertex in vertices:
-        if graph.prices[vertex] == np.inf and graph.vertices[vertex].capacity:
-            price = 0.0
-            for place in unmatched_places(graph, vertex):
-                entry = graph.arena[place]
-                price = max(price, scale * entry.weight - graph.prices[entry.neighbour])
-            graph.prices[vertex] = price
+        enlist(graph.touched, vertex)
 
 
 @kernel

@@ -58,7 +58,7 @@ def renumber(graph: Graph, ranks: Ranks, vertices: int, threads: int) -> None:
 
 @lean_kernel
 def squeeze_lists(graph: Graph, in_order: Int64Array, used: int) -> int:
-    """Move these lists, given by their places, to the front. Return the arena's new length."""
+    """Move all lists, given in the order of their places, to the front. Return the new length."""
     start = int64(0)
     for i in range(len(in_order)):
         record = graph.vertices[in_order[i]]
