@@ -177,7 +177,7 @@ def _run(title: str, task: Callable[[], None]) -> str:
 
 @click.command("compile")
 def compile_kernels() -> None:
-    """Fill the compilation cache ahead of time, on all cores. On two it takes over a minute."""
+    """Fill the compilation cache ahead of time, on all cores. On two it takes some minutes."""
     import joblib  # slow to import
 
     if folders()[1] is None:
