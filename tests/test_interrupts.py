@@ -1,5 +1,6 @@
 """Ctrl-C at any moment of a call. In a process of its own, since a fault may crash or hang it."""
 
+import gc
 import io
 import signal
 import subprocess
@@ -29,6 +30,8 @@ CLASSES = ["DynamicMatching", "DynamicColoring", "DynamicOrientation", "DynamicW
 def interrupt_often(call, check):
     call()
     for delay in np.random.default_rng(0).uniform(1e-5, 2e-3, 150).tolist():
+        # Compiling leaves garbage whose callbacks, Numba's own, would swallow the exception.
+        gc.freeze()
         try:
             signal.setitimer(signal.ITIMER_REAL, delay)
             while signal.getitimer(signal.ITIMER_REAL)[0]:
