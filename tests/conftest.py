@@ -27,6 +27,11 @@ def data():
 
 
 @pytest.fixture
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
 def small_limits(monkeypatch):
     """Take tiny inputs down the paths of large ones: rounds, prefixes, rebuilds and hashing."""
     monkeypatch.setattr(greedy, "SERIAL_LIMIT", 2)

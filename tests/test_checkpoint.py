@@ -20,9 +20,7 @@ NAMED = "".join(f"n{u},n{v},{time}\n" for u, v, time in ROWS)
 WEIGHTED = "300 40 10\n" + "".join(f"{u} {v} {w}\n" for u, v, w in ROWS) + "2\n3\n" * 20
 
 
-@pytest.fixture(autouse=True)
-def _in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 
 def outcome(stdout):

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 from matplotlib.figure import Figure
 
-from batchdyn.cli._runs.record import Run
+from interruptions import interrupt_after
 from public_files import listed
 
 PATH = "1 2 3\n2 3 7.5\n3 4 3\n"
@@ -34,9 +34,7 @@ def as_table(rows):
     return "op,u,v,weight,time\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
-@pytest.fixture(autouse=True)
-def _in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 
 def report(cli, text, *options, file="-"):
@@ -212,15 +210,8 @@ def test_a_resumed_run_gives_the_same(cli, monkeypatch, algorithm):
     expected = report(cli, text := as_table(rows), *options)
     assert "1 of its 3 vertices" in expected["notes"]
     options += ["--checkpoint", "state", "--checkpoint-every", 0, "--resume"]
-    record = Run.record
-
-    def interrupted(run, outcome):
-        if run.updates > 100:
-            raise KeyboardInterrupt
-        record(run, outcome)
-
     with monkeypatch.context() as patch:
-        patch.setattr(Run, "record", interrupted)
+        interrupt_after(patch, 100)
         assert cli("match", "-", *options, stdin=text).exit_code == 130
     assert "--capacity 1,2, not 2,2" in refusal(cli, text, *options, "--capacity", 2)
     assert "made with --capacities" in refusal(cli, text, *options, "--capacities", "others")

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 import batchdyn as bd
 from batchdyn._core.saving import write_archive
 from batchdyn.cli._runs import checkpoint
-from batchdyn.cli._runs.record import Run
+from interruptions import interrupt_after
 
 EDGES = np.random.default_rng(0).integers(1, (30, 12), (150, 2))
 PAIRS = set(map(tuple, EDGES.tolist()))
@@ -22,9 +22,7 @@ MOST = (maximum_bipartite_matching(MATRIX) >= 0).sum()
 COMMANDS = "match", "cover", "color", "orient"
 
 
-@pytest.fixture(autouse=True)
-def _in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 
 def lines(edges, form="{} {}\n"):
@@ -92,15 +90,8 @@ def test_a_checkpoint_keeps_the_sides(cli, monkeypatch, command, is_of_format_1)
     options = ["--batch-size", 16, *(["--algorithm", "maximum"] * (command == "match"))]
     expected = report(cli, command, KONECT, *options)
     options += ["--checkpoint", "state", "--checkpoint-every", 0]
-    record = Run.record
-
-    def interrupted(run, outcome):
-        if run.updates > 50:
-            raise KeyboardInterrupt
-        record(run, outcome)
-
     with monkeypatch.context() as patch:
-        patch.setattr(Run, "record", interrupted)
+        interrupt_after(patch, 50)
         if is_of_format_1:  # in which the readers doubled the ids
             patch.setattr(
                 checkpoint, "write_archive", lambda path, x: write_archive(path, x | {"version": 1})

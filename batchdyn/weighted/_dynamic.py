@@ -10,6 +10,7 @@ from batchdyn._core import Changes, InputError, flag
 from batchdyn._core.input import Flat, read_labels
 from batchdyn._core.input.weights import split_weights
 from batchdyn._core.solver import DynamicGraph, figure, query
+from batchdyn._core.solver.by_vertex import other_ends
 from batchdyn.weighted._catalogue import ALGORITHMS, default_for
 from batchdyn.weighted._input import WeightedInput, read_capacities
 from batchdyn_kernels.arrays import Array, Float64Array, Int64Array
@@ -121,11 +122,8 @@ class DynamicWeightedMatching(DynamicGraph[Changes]):
     @query
     def partners(self, vertex: Hashable, side: str = "left") -> Array:
         """The other ends of a vertex's matched edges, oldest edge first."""
-        number = self._number(vertex, side)
-        vertices = np.array([number] * (number != ABSENT), np.int64)
-        slots = np.sort(self._algorithm.graph.edges_at(vertices, only_matched=True))
-        ones, others = self._store.pairs(slots).T
-        return self._labelled((ones ^ others ^ number).astype(np.int64))
+        matches_at = partial(self._algorithm.graph.edges_at, only_matched=True)
+        return self._labelled(other_ends(self._store, self._number(vertex, side), matches_at))
 
     @query
     def _weights(self, ends: Flat) -> Float64Array:

@@ -18,7 +18,7 @@ from batchdyn.weighted._store import WeightedStore
 from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.graph.sides import RIGHT
 
-# For a smaller epsilon, the optimum takes less time than the auction.
+# A smaller epsilon gets the optimum, whose work does not grow as epsilon falls.
 _EXACT_BELOW = 1e-5
 
 
@@ -101,10 +101,8 @@ def weighted_matching(
 def _weights_by_slot(store: WeightedStore, batch: Batch, slots: Int64Array) -> Array:
     if len(slots) == len(batch.weights):
         return batch.weights
-    weights, (slots, rows) = (
-        np.zeros(store.table.used, batch.weights.dtype),
-        store.last_rows(batch.new),
-    )
+    slots, rows = store.last_rows(batch.new)
+    weights = np.zeros(store.table.used, batch.weights.dtype)
     weights[slots] = batch.weights[rows]
     return weights
 
@@ -116,12 +114,9 @@ def _exactly(
     capacities: Capacities,
     most_pairs: bool,
 ) -> Int64Array:
-    codes, (ones, others) = (
-        store.vertices.decode(np.arange(store.vertices.count)),
-        store.pairs(slots).T,
-    )
+    codes = store.vertices.decode(np.arange(store.vertices.count))
+    ones, others = store.pairs(slots).T
     is_right = codes[ones] & RIGHT == RIGHT
     left, right = np.where(is_right, others, ones), np.where(is_right, ones, others)
-
     threads = store.team.size
     return slots[heaviest_exactly(left, right, weights, capacities.of(codes), most_pairs, threads)]

@@ -3,11 +3,14 @@
 The order of an algorithm's lists may depend on its threads. So edges are put oldest first.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from batchdyn._core.input import Batch, Flat, Input
 from batchdyn._core.input.strict import refuse
 from batchdyn._core.solver.algorithm import Algorithm
+from batchdyn._core.store import PairKeys
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.semisort import first_occurrences
@@ -22,11 +25,17 @@ def degrees_and_slots(algorithm: Algorithm, numbers: Int64Array) -> tuple[Int64A
     return degrees, slots
 
 
-def neighbours(algorithm: Algorithm, number: int) -> Int64Array:
-    """Of a graph's vertex, which may be `ABSENT`."""
-    store, vertices = algorithm.store, np.array([number] * (number != ABSENT), np.int64)
-    ones, others = store.pairs(store.oldest_first(algorithm.slots_at(vertices)[1])).T
+def other_ends(
+    store: PairKeys, number: int, slots_at: Callable[[Int64Array], Int64Array]
+) -> Int64Array:
+    """Of the edges that `slots_at` lists for a graph's vertex, which may be `ABSENT`."""
+    vertices = np.array([number] * (number != ABSENT), np.int64)
+    ones, others = store.pairs(store.oldest_first(slots_at(vertices))).T
     return (ones ^ others ^ number).astype(np.int64)
+
+
+def neighbours(algorithm: Algorithm, number: int) -> Int64Array:
+    return other_ends(algorithm.store, number, lambda vertices: algorithm.slots_at(vertices)[1])
 
 
 def deleting_vertices(algorithm: Algorithm, labels: Input, vertices: Flat, side: str) -> Batch:

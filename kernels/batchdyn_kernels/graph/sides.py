@@ -5,7 +5,7 @@ import numpy as np
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.runtime.jit import inline, lean_kernel
 
-LEFT, RIGHT = range(2)
+RIGHT = 1
 _SIGN = np.iinfo(np.int64).min
 
 

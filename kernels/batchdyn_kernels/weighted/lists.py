@@ -31,7 +31,7 @@ from batchdyn_kernels.weighted.state import (
 # places for each entry that it ends with, and so many for each that it has gained.
 PLACES_PER_PIN, PLACES_PER_NEW_PIN = 12, 8
 _AHEAD, _PIECE = 8, 4096
-# Each share reads all of a batch's edges, which takes a thirtieth of the time of relinking them.
+# Each share reads all of a batch's edges, so more shares would add little but that reading.
 _FEWEST_IN_A_SHARE, _MOST_SHARES = 256, 32
 
 
