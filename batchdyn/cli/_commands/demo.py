@@ -5,10 +5,10 @@ from collections import Counter
 import click
 
 from batchdyn import DynamicMatching
+from batchdyn._core.progress import progress_bar
 from batchdyn.cli import _options as options
 from batchdyn.cli._commands.match import GraphMatching
 from batchdyn.cli._plot import plotting
-from batchdyn.cli._progress import progress_bar
 from batchdyn.cli._runs.record import Run
 from batchdyn.cli._runs.replay import Outcome
 from batchdyn.workloads._churn import random_churn

@@ -6,6 +6,7 @@ from pathlib import PurePath
 import click
 
 from batchdyn._core import Keys, Updates, in_batches, team_of
+from batchdyn._core.progress import progress_bar
 from batchdyn._core.saving import remove_drafts
 from batchdyn.cli._files import (
     STANDARD_STREAM,
@@ -17,7 +18,6 @@ from batchdyn.cli._files import (
 )
 from batchdyn.cli._options import FileOptions
 from batchdyn.cli._plot import plotting
-from batchdyn.cli._progress import progress_bar
 from batchdyn.cli._runs.checkpoint import Checkpoints
 from batchdyn.cli._runs.record import Run
 from batchdyn.cli._runs.replay import apply_in_order

@@ -9,10 +9,10 @@ import click
 import numpy as np
 
 from batchdyn._core.limits import MAX_WEIGHT
+from batchdyn._core.progress import Stopwatch
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import Dynamic
 from batchdyn.cli._plot import Course
-from batchdyn.cli._progress import Stopwatch
 from batchdyn.cli._runs.replay import Outcome
 from batchdyn.cli._runs.targets import Target
 from batchdyn.cli._words import counted, print_rows, skipped_lines
