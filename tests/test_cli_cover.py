@@ -5,6 +5,7 @@ from statistics import geometric_mean, mean
 import numpy as np
 import pytest
 
+import batchdyn as bd
 from batchdyn.workloads import _window
 from oracles import assert_maximal
 from public_files import listed
@@ -53,6 +54,17 @@ def test_what_only_a_cover_refuses(cli, text, format, message):
     result = cli("match", "-", "--format", format, stdin=text)
     assert result.exit_code == 0
     assert ("1 empty hyperedge" in result.stdout) == ("no set" in message)
+
+
+def test_elements_in_no_set_are_counted_and_the_first_few_named(cli):
+    result = cli("cover", "-", "--format", "rail", stdin="9 1\n5 2 2 4\n")
+    assert "7 have none: 1, 3, 5, 6, 7 and 2 more" in result.stderr
+    result = cli("cover", "-", stdin="# 1 1 1 1\n0 5 1\n0 6\n0 4 1\n0 7\n")
+    assert "2 elements are in no set: 6, 7" in result.stderr
+    result = cli("cover", "-", "--format", "orlib", stdin="8 1\n5\n0\n1 1\n" + "0\n" * 6)
+    assert "7 elements are in no set: 1, 3, 4, 5, 6 and 2 more" in result.stderr
+    with pytest.raises(bd.InputError, match=r"row 1: .* 2 elements have none: 'b', 'c'$"):
+        bd.DynamicSetCover().insert({"a": [1], "b": [], "c": []})
 
 
 def test_matched_hyperedges_as_csv(cli, tmp_path):

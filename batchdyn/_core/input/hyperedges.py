@@ -18,6 +18,7 @@ from batchdyn._core.input.arguments import (
 from batchdyn._core.input.batch import Batch, Input
 from batchdyn._core.input.strict import check_deletions, check_insertions, without
 from batchdyn._core.labels import RESERVED_STOP, UNKNOWN, Labels
+from batchdyn._core.naming import first_few
 from batchdyn._core.ragged import Ragged
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.store import NO_HYPEREDGES, EdgeStore, Hyperedges, HyperedgeStore
@@ -79,8 +80,11 @@ class HyperedgeInput(Input):
         ids, rows = read_labels(insert[0], terms.ids), read_rows(insert[1], terms.rows, terms.row)
         if len(ids.labels) != (count := len(rows.offsets) - 1):
             raise InputError(f"there are {len(ids.labels)} {terms.ids} for {count} {terms.row}s")
-        if (empty := first_empty(rows.offsets)) is not None:
-            raise self._fault(ids, empty, f"needs at least one {terms.vertex}")
+        if first_empty(rows.offsets) is not None:
+            empty, fault = np.flatnonzero(np.diff(rows.offsets) == 0), ""
+            if len(empty) > 1:
+                fault = f"; {len(empty):,} {terms.edge}s have none: {first_few(empty, ids.shown)}"
+            raise self._fault(ids, empty[0], f"needs at least one {terms.vertex}{fault}")
         return RawBatch(deletions, ids, rows)
 
     def apply_plain(self, small: Any, delete: Any, insert: Any) -> Changes | None:

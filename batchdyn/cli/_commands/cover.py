@@ -8,6 +8,7 @@ import numpy as np
 
 from batchdyn import Changes, DynamicSetCover, InputError
 from batchdyn._core import Updates, as_one_side, labels_for
+from batchdyn._core.naming import in_no_set
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.store import KeyTable
 from batchdyn.cli._options import FileOptions, for_files
@@ -82,7 +83,7 @@ class _SetCover(_Cover, OnHypergraph):
         if costs is not None:
             self.pricing = "the file's costs"
         if empty := file.take_out_empty():
-            raise InputError(f"{file.source.name}: element {empty[0]!r} is in no set")
+            raise InputError(f"{file.source.name}: {in_no_set(empty)}")
 
     def has(self, edges: Int64Array) -> BoolArray:
         return self.solver.has_elements(edges[:, 0])

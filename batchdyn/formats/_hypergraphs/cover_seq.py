@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from batchdyn._core import DELETE, INSERT, Updates
+from batchdyn._core.naming import in_no_set
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import Hints
 from batchdyn.formats._text import Numbers, TextSource
@@ -46,7 +47,10 @@ def read_cover_sequence(source: TextSource, delimiter: int, hints: Hints) -> Hyp
     inserts = codes == _INSERTS
     numbers.refuse(starts, ~inserts & (codes != _DELETES), "is neither 0 (insert) nor 1 (delete)")
     numbers.refuse(starts, widths < 2, "is not followed by an element")
-    numbers.refuse(starts + 1, inserts & (widths == 2), "is an element in no set")
+    if (is_bare := inserts & (widths == 2)).any():
+        bare = numbers.integers(starts[is_bare] + 1)
+        others = f"; {in_no_set(bare, str)}" if len(bare) > 1 else ""
+        numbers.refuse(starts + 1, is_bare, f"is an element in no set{others}")
     numbers.refuse(starts + 1, ~inserts & (widths > 2), "is deleted, so no sets may follow it")
     elements, (offsets, places) = numbers.integers(starts + 1), numbers.places_of(slice(None), 2)
     rows = Rows(offsets, numbers.integers(places))

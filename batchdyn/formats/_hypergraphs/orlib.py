@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from batchdyn._core.naming import MOST_NAMED, first_few
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._text import Numbers, spans
 from batchdyn_kernels.graph.rows import Rows
@@ -34,8 +35,10 @@ def read_rail(numbers: Numbers) -> HypergraphFile:
     sizes = numbers.values[lengths]
     members = numbers.ids(spans(lengths + 1, sizes).values, elements, "row")
     if elements > len(numbers.values):  # so that a false header allocates nothing
-        missing = np.setdiff1d(np.arange(1, len(members) + 2), members)[0]
-        raise numbers.error(0, f"element {missing} of the header's {elements:,} is in no set")
+        missing = np.setdiff1d(np.arange(min(len(members) + MOST_NAMED, elements)) + 1, members)
+        count = elements - len(np.unique(members))
+        fault = f"element {missing[0]} of the header's {elements:,} is in no set"
+        raise numbers.error(0, f"{fault}; {count:,} have none: {first_few(missing, str, count)}")
     offsets = np.cumsum(np.bincount(members, minlength=elements + 1))
     rows = Rows(offsets, np.repeat(np.arange(1, sets + 1), sizes)[members.argsort(kind="stable")])
     read_costs = partial(numbers.costs, lengths - 1)
