@@ -12,18 +12,23 @@ from pathlib import Path
 
 from batchdyn._core.saving.snapshot import VERSION
 from batchdyn.cli import main
-from solvers import KINDS, contents, make, play, solution
+from solvers import KINDS, contents, cover_with_changed_sets, make, play, solution
 
 PICKLED = "leveled", "hyper-leveled", "cover-costs", "color-parallel", "orient-optimal"
 PICKLED += ("weighted-auction",)
 STREAM = "# 6 6\n1 0 1\n1 1 2\n1 2 3\n0 0 1\n1 3 4\n1 4 5\n"
 
 
-def new_files():
+def solvers():
     for kind in KINDS:
-        solver, file = make(kind), io.BytesIO()
-        play(solver, range(5), size=25, vertices=30)
-        solver.save(file)
+        play(solver := make(kind), range(5), size=25, vertices=30)
+        yield kind, solver
+    yield "cover-sets", cover_with_changed_sets()
+
+
+def new_files():
+    for kind, solver in solvers():
+        solver.save(file := io.BytesIO())
         expected = [solution(solver).tolist(), contents(solver).tolist()]
         yield f"{kind}.npz", file.getvalue(), expected
         if kind in PICKLED:

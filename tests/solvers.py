@@ -115,3 +115,11 @@ def play(solver, turns, **shape):
         seen += [changes.added.tolist(), changes.removed.tolist(), changes.ignored, measure(solver)]
         seen += [getattr(solver, bound, None) for bound in ("lower_bound", "upper_bound")]
     return [*seen, solution(solver).tolist(), contents(solver).tolist(), solver.stats, repr(solver)]
+
+
+def cover_with_changed_sets():
+    """It has required, forbidden and deleted sets, other costs, and uncovered elements."""
+    play(cover := make("cover-maintained"), range(5), size=25, vertices=30)
+    cover.add_sets({"only": ["alone"], "barred": ["waiting"], "gone": ["left"]}, {"only": 2.5})
+    cover.forbid(["barred", "v1"]), cover.require(["v2", "only"]), cover.delete_sets(["gone", 0])
+    return cover

@@ -13,6 +13,7 @@ import batchdyn as bd
 from batchdyn._core.solver.loop import Solver
 from batchdyn._core.store.growth import grown, zeros
 from batchdyn_kernels.runtime.undispatched import Undispatched
+from changing_sets import ALL_BATCHES, SetsModel
 from solvers import KINDS, ON_TWO_SIDES, contents, make, measure, next_batch, play, solution
 
 # The others may come back with another matching of the same graph.
@@ -131,6 +132,22 @@ def test_a_batch_stands_whatever_becomes_of_its_compaction(
         if outcomes:
             break
     assert calls > 4
+
+
+@pytest.mark.parametrize("algorithm", ["maintained", "matching"])
+@pytest.mark.parametrize("pricing", ["float", "mixed"])
+def test_a_batch_of_sets_is_all_or_nothing(small_limits, failing, algorithm, pricing):
+    rng, model, failures = np.random.default_rng(0), SetsModel(pricing, algorithm=algorithm), set()
+    for turn in range(200):
+        method, arguments, keywords = model.next_batch(rng, ALL_BATCHES[rng.integers(9)])
+        with suppress(MemoryError), failing(rng.integers(150)):
+            model.apply(method, arguments, keywords) if turn % 20 else model.note(
+                model.cover.improve(steps=1)
+            )
+            method = None
+        failures.add(method)
+        model.check()
+    assert len(failures) > len(ALL_BATCHES) - 2
 
 
 def test_small_batches_are_all_or_nothing(small_limits, failing):

@@ -18,7 +18,7 @@ import pytest
 import batchdyn as bd
 from batchdyn._core.saving import archive, snapshot
 from interface import paths_in
-from solvers import KINDS, Tagged, contents, make, play, solution
+from solvers import KINDS, Tagged, contents, cover_with_changed_sets, make, play, solution
 
 each_kind = pytest.mark.parametrize("kind", KINDS)
 KEPT = Path(__file__).with_name("saved")
@@ -213,18 +213,23 @@ def forge(rng, header, arrays):
     arrays[name] = array[:-1] if how == 4 else array.astype(np.float32) if how == 5 else array
 
 
-@each_kind
+@pytest.mark.parametrize("kind", [*KINDS, "cover-sets"])
 def test_a_forged_state_is_refused_or_works(small_limits, kind):
-    rng, solver, outcomes = np.random.default_rng(1), make(kind), set()
-    named = kind in ("cover-costs", "leveled", "hyper-leveled")
-    play(solver, range(6), named=named)
+    rng, outcomes = np.random.default_rng(1), set()
+    named = kind in ("cover-costs", "cover-sets", "leveled", "hyper-leveled")
+    if kind in KINDS:
+        play(solver := make(kind), range(6), named=named)
+    else:
+        solver = cover_with_changed_sets()
     header, arrays = unpacked(saved(solver))
-    for _ in range(100):
+    for _ in range(100 if kind in KINDS else 400):
         forged = copy.deepcopy(header), dict(arrays)
         forge(rng, *forged)
         try:
             loaded = bd.load(packed(*forged))
             play(loaded, range(6, 9), named=named)
+            if kind not in KINDS:
+                loaded.release(["v1", "v2"]), loaded.verify()
             outcomes.add("works")
         except bd.InputError:
             outcomes.add("refused")

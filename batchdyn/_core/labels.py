@@ -23,6 +23,8 @@ from batchdyn_kernels.runtime.threads import Team
 
 UNKNOWN = NO_VALUE  # the least int64: the code of any name that has none of its own
 RESERVED_STOP = UNKNOWN + (1 << 48)
+# No name gets a code from here up to `RESERVED_STOP`, which leaves those to a problem's own use.
+UNNAMED_START = UNKNOWN + (1 << 47) + (1 << 46)
 _INT64_STOP = 1 << 63
 _INTEGERS = frozenset({int, np.int64, np.int32})
 _NEVER = 0  # above all reserved codes

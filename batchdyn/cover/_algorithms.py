@@ -1,5 +1,6 @@
 """The ways to keep a cover."""
 
+import math
 from abc import abstractmethod
 from typing import Any, ClassVar, Self
 
@@ -8,13 +9,15 @@ import numpy as np
 from batchdyn._core import MOST_EFFORT, Seeds, integer
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import AlgorithmSpec, Rebuild
-from batchdyn._core.store import HyperedgeStore, Renumbering, tallied
+from batchdyn._core.store import Renumbering, tallied
 from batchdyn.cover._checks import check_counts
-from batchdyn.cover._costs import Costs
 from batchdyn.cover._cover import Cover, Difference, net
 from batchdyn.cover._instance import Schedule, Step
+from batchdyn.cover._polishing import polish
+from batchdyn.cover._sets import Sets
 from batchdyn.cover._small_batches import CoverPath
 from batchdyn.cover._state import State
+from batchdyn.cover._store import ElementStore
 from batchdyn_kernels.arrays import BoolArray, Int64Array
 from batchdyn_kernels.cover.tally import SAVED_CREDIT
 from batchdyn_kernels.graph.incidence import list_pins
@@ -43,8 +46,8 @@ class MinimalCover(Cover):
 
     _COUNTERS: ClassVar = {"rebuilds": "_rebuilds", "fallbacks": "_fallbacks"}
 
-    def __init__(self, store: HyperedgeStore, seeds: Seeds, costs: Costs | None) -> None:
-        super().__init__(store, seeds, costs)
+    def __init__(self, store: ElementStore, seeds: Seeds, sets: Sets) -> None:
+        super().__init__(store, seeds, sets)
         self._state = State(self._instance)
         self._rebuilds = self._fallbacks = 0
 
@@ -65,6 +68,16 @@ class MinimalCover(Cover):
 
     def are_chosen(self, sets: Int64Array | slice) -> BoolArray:
         return self._state.cover.chosen[sets]
+
+    def slots_at(self, vertices: Int64Array) -> tuple[Int64Array, Int64Array]:
+        return self._state.members_of(vertices)
+
+    def _take(self, chosen: Int64Array) -> Difference:
+        state, costs = self._state, self._instance.costs
+        if math.fsum(costs[chosen].tolist()) < self.cost:
+            state.start_from(chosen)
+        state.forget_weak_sets()
+        return state.take_changes()
 
     def _choose(self, sets: Int64Array) -> None:
         state = self._state
@@ -114,10 +127,8 @@ class Maintained(MinimalCover):
 
     _effort, _credit = tallied("effort"), tallied("credit")
 
-    def __init__(
-        self, store: HyperedgeStore, seeds: Seeds, costs: Costs | None, effort: int = EFFORT
-    ) -> None:
-        super().__init__(store, seeds, costs)
+    def __init__(self, store: ElementStore, seeds: Seeds, sets: Sets, effort: int = EFFORT) -> None:
+        super().__init__(store, seeds, sets)
         self._effort = integer(effort, "effort", 0, MOST_EFFORT)
         self._schedule = Schedule(self._instance)
         self._start_small_batches()
@@ -148,6 +159,13 @@ class Maintained(MinimalCover):
         elif self._schedule.is_due_after(step):
             self._rebuild()
         self._credit -= state.improve(self._credit, self._seeds.draw())
+        if step.edit and self._effort:
+            polish(self._instance, state, step, self._effort, self._seeds.draw())
+
+    def _take(self, chosen: Int64Array) -> Difference:
+        """Greedy is unlikely to beat it soon."""
+        self._schedule.restart(_MOST_PATIENCE)
+        return super()._take(chosen)
 
     def _reconsider(self) -> Difference:
         self._rebuild()

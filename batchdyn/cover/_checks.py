@@ -5,12 +5,54 @@ import math
 import numpy as np
 
 from batchdyn._core import require
+from batchdyn._core.labels import UNNAMED_START
 from batchdyn.cover._bound import LowerBound
 from batchdyn.cover._instance import Instance
+from batchdyn.cover._rows import only_pins, row_numbers, selected
+from batchdyn.cover._sets import FORBIDDEN, REQUIRED, Sets
+from batchdyn.cover._store import NOWHERE, ElementStore, are_hidden
 from batchdyn.matching._checks import LivePins
 from batchdyn_kernels.arrays import BoolArray
 from batchdyn_kernels.cover.state import DELETED, Cover
+from batchdyn_kernels.graph.rows import Rows
+from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.lists import gather
+
+
+def _same(one: Rows, other: Rows) -> bool:
+    return all(map(np.array_equal, one, other))
+
+
+def check_rules(store: ElementStore, sets: Sets) -> None:
+    """The algorithms see just the sets that may be chosen, and a demand for each required one."""
+    slots, (codes, _, rules) = store.live_slots(), sets.all_entries()
+    if sets.census.forbidden:
+        require(
+            FORBIDDEN not in sets.rules_of(store.rows_of(slots).values), "a forbidden set is in use"
+        )
+    ids = store.keys_of(slots)
+    offsets, required = store.rows_of(demands := slots[are_hidden(ids)])
+    require(
+        (np.diff(offsets) == 1).all()
+        and np.array_equal(np.sort(required), np.sort(codes[rules == REQUIRED]))
+        and (store.keys_of(demands) < UNNAMED_START + store.next_date).all(),
+        "the required sets are not those that are demanded",
+    )
+    ids, rows = store.shelf.keys_of(slots := store.shelf.live_slots()), store.shelf.rows_of(slots)
+    is_marked, slots = np.zeros(len(ids), np.bool_), store.find(ids)
+    is_marked[row_numbers(rows.offsets)[rows.values == NOWHERE]] = True
+    rows = only_pins(rows, rows.values != NOWHERE)
+    allowed = only_pins(rows, sets.rules_of(rows.values) != FORBIDDEN)
+    require(
+        not are_hidden(ids).any()
+        and not np.isnan(sets.costs_of(rows.values)).any()
+        and np.array_equal(is_marked, slots == ABSENT)
+        and np.array_equal(is_marked, np.diff(allowed.offsets) == 0)
+        and _same(
+            selected(allowed, np.flatnonzero(~is_marked), 1), store.rows_of(slots[~is_marked])
+        ),
+        "an element does not have just its allowed sets",
+    )
 
 
 def check_cover(instance: Instance, chosen: BoolArray, size: int, cost: float) -> None:

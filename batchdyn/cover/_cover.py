@@ -13,16 +13,19 @@ from batchdyn._core import Changes, Seeds
 from batchdyn._core.input import Batch, Input
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import Algorithm, Rebuild
-from batchdyn._core.store import HyperedgeStore, Renumbering, tallied
+from batchdyn._core.store import Renumbering, key_table, tallied
 from batchdyn._core.total import Total
 from batchdyn.cover._bound import LowerBound
-from batchdyn.cover._checks import check_bound, check_cover
-from batchdyn.cover._costs import Costs
+from batchdyn.cover._checks import check_bound, check_cover, check_rules
+from batchdyn.cover._edit import Edit, Improvement
 from batchdyn.cover._gap import GapWatch
 from batchdyn.cover._instance import Instance, Step
+from batchdyn.cover._problem import Problem
+from batchdyn.cover._sets import Entries, Sets
+from batchdyn.cover._store import ElementStore
 from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Int8Array, Int64Array
+from batchdyn_kernels.graph.rows import take_rows
 from batchdyn_kernels.matching.leveled.small_batch import UPDATE_COUNTS
-from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.semisort import sum_by
 
 Difference = tuple[Int64Array, Int64Array]  # the sets that came, and those that went
@@ -41,8 +44,8 @@ class Cover(Algorithm):
     SECTION = None
     size, _sets_added, _sets_removed = map(tallied, ("size", "sets_added", "sets_removed"))
 
-    def __init__(self, store: HyperedgeStore, seeds: Seeds, costs: Costs | None) -> None:
-        self._instance, self._seeds = Instance(store, seeds, costs), seeds
+    def __init__(self, store: ElementStore, seeds: Seeds, sets: Sets) -> None:
+        self._instance, self._seeds, self._sets = Instance(store, seeds, sets), seeds, sets
         self.store, self._team, self.tally = store, store.team, self._instance.tally
         self.bound, self._total = LowerBound(self._instance), Total()
         self._gap = GapWatch(self.tally)
@@ -58,6 +61,10 @@ class Cover(Algorithm):
         """The cover has fallen far behind the bound. It may change, to a cheaper one."""
         return NO_INTEGERS, NO_INTEGERS
 
+    def _take(self, chosen: Int64Array) -> Difference:
+        """Go on from this cover, if the algorithm has a choice and it is cheaper."""
+        return NO_INTEGERS, NO_INTEGERS
+
     def _chosen_before_batch(self) -> Int64Array:
         """Unless the matching is all its state."""
         return NO_INTEGERS
@@ -70,26 +77,49 @@ class Cover(Algorithm):
 
     @property
     def cost(self) -> float:
-        if self._instance.given is None:
+        if self._sets.are_plain:
             return self.size
         return int(self._total.value) if self._instance.costs_are_whole else self._total.value
 
     def chosen_sets(self) -> Int64Array:
         return np.flatnonzero(self.are_chosen(slice(self._instance.num_sets)))
 
-    def _numbers_of(self, codes: Int64Array) -> Int64Array:
-        """Of those sets that have one."""
-        numbers = self.store.vertices.find(codes)
-        return numbers[numbers != ABSENT]
+    def problem(self) -> tuple[Int64Array, Problem]:
+        """The slots of all elements, and the instance in which they are 0, 1, 2, ..."""
+        instance, slots = self._instance, self.store.live_slots()
+        offsets, sets = take_rows(
+            self.store.offsets, self.store.graph.vertices, slots, self._team.size
+        )
+        costs = instance.costs[: instance.num_sets].copy()
+        return slots, Problem(offsets, sets.astype(np.int32), costs)
 
-    def price(self, codes: Int64Array) -> None:
-        """These sets have just been given costs."""
-        self._instance.price(numbers := self._numbers_of(codes))
+    def add_costs(self, new: Entries) -> None:
+        """These sets have had no cost, and so no element."""
+        self._sets.change(new)
+        self._sets.commit()
+        self._instance.price(numbers := self._instance.numbers_of(new.codes))
         self.bound.note_prices(numbers)
+
+    def _change_sets(self, new: Entries) -> None:
+        instance, costs = self._instance, self._instance.costs
+        if self._sets.are_plain:  # and then the total has not been kept
+            self._total.clear()
+            self._total.change(np.array([float(self.size)]), costs[:0])
+        self._sets.change(new)
+        numbers = instance.numbers_of(new.codes)
+        chosen = numbers[self.are_chosen(numbers)]
+        before = costs[chosen]
+        instance.price(numbers)
+        self._total.change(costs[chosen], before)
 
     def begin(self, batch: Batch) -> None:
         self._deleted = self._inserted = NO_INTEGERS
+        self._edit = edit = batch.edit
         self._instance.matching.begin(batch)
+        if isinstance(edit, Edit):
+            self.store.reshelve(batch.gone, edit.shelved, edit.next_date)
+            if len(edit.sets.codes):
+                self._change_sets(edit.sets)
 
     def delete(self, edges: Int64Array, tags: Int8Array) -> None:
         self._deleted = edges
@@ -100,7 +130,15 @@ class Cover(Algorithm):
         self._instance.matching.insert(edges)
 
     def finish(self) -> None:
-        step = self._instance.finish(self._deleted, self._inserted)
+        edit, self._edit = self._edit, None
+        if isinstance(edit, Improvement):
+            self.bound.take(edit.elements, edit.payments)
+            self._difference = self._count(self._take(edit.chosen))
+            self._gap.restart(self.cost, self.bound.value, self._work())
+        else:
+            self._take_step(self._instance.finish(self._deleted, self._inserted, edit))
+
+    def _take_step(self, step: Step) -> None:
         self.bound.follow(step)
         self._difference = self._count(self._follow(step))
         gap, bound = self._gap, self.bound
@@ -114,7 +152,7 @@ class Cover(Algorithm):
     def _count(self, difference: Difference) -> Difference:
         came, went = difference
         self.size += len(came) - len(went)
-        if self._instance.given is not None:
+        if not self._sets.are_plain:
             self._total.change(self._instance.costs[came], self._instance.costs[went])
         return difference
 
@@ -132,16 +170,19 @@ class Cover(Algorithm):
 
     def commit(self) -> None:
         self._instance.matching.commit()
+        self._sets.commit()
         self._sets_added += len(self._difference[0])
         self._sets_removed += len(self._difference[1])
 
     def salvage(self, make: Any) -> Rebuild:
+        self._sets.take_back()
         codes = self.store.vertices.decode(self._chosen_before_batch())
         return partial(self._move, codes, self._instance.salvage())
 
     @property
     def is_wasteful(self) -> bool:
-        return self._instance.matching.is_wasteful
+        in_use = self._sets.census.entries + self.store.pins + key_table.DEAD_ALLOWANCE
+        return self._instance.matching.is_wasteful or self._sets.waste > in_use
 
     def take_apart(self) -> Rebuild:
         codes = self.store.vertices.decode(self.chosen_sets())
@@ -150,8 +191,8 @@ class Cover(Algorithm):
     def _move(self, chosen: Int64Array, rebuild: Rebuild, renumbering: Renumbering) -> Self:
         self._instance.adopt(rebuild(renumbering))
         self.store = renumbering.store
-        self._choose(self._numbers_of(chosen))
-        self.bound = LowerBound(self._instance)
+        self._choose(self._instance.numbers_of(chosen))
+        self.bound.move(renumbering)
         if not renumbering.is_compaction:
             self._count_anew()
         return self
@@ -194,5 +235,6 @@ class Cover(Algorithm):
 
     def verify(self) -> None:
         chosen = self.are_chosen(slice(self._instance.num_sets))
+        check_rules(self.store, self._sets)
         check_cover(self._instance, chosen, self.size, self.cost)
         check_bound(self._instance, self.bound)

@@ -1,13 +1,13 @@
 """The dynamic set cover."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from batchdyn._core import Changes, InputError, Ragged
-from batchdyn._core.input import Flat, read_labels
+from batchdyn._core import Changes, InputError, Ragged, flag
+from batchdyn._core.input import Batch, Flat, read_labels
 from batchdyn._core.saving import SnapshotReader
 from batchdyn._core.solver import (
     DynamicHypergraph,
@@ -17,17 +17,22 @@ from batchdyn._core.solver import (
 )
 from batchdyn.cover._algorithms import ALGORITHMS
 from batchdyn.cover._costs import read_costs
+from batchdyn.cover._elements import Elements
+from batchdyn.cover._improving import read_limits
 from batchdyn.cover._input import CoverInput
+from batchdyn.cover._search import Search
+from batchdyn.cover._set_batches import SetBatch, read_new_sets
+from batchdyn.cover._sets import FORBIDDEN, OPTIONAL, REQUIRED
 from batchdyn_kernels.arrays import Array, BoolArray, Float64Array
 from batchdyn_kernels.graph.incidence import list_pins
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
 
 class DynamicSetCover(DynamicHypergraph):
-    """A cheap choice of sets that covers all elements, while those come and go in batches.
+    """A cheap choice of sets that covers all elements, while both come and go in batches.
 
-    Each element comes with the sets that hold it. No cover costs less than `lower_bound`. With unit
-    costs, and elements in at most r sets, `size <= r * lower_bound`.
+    An element comes with the sets that hold it, or a set with its elements. No cover costs less
+    than `lower_bound`. With unit costs, and elements in at most r sets, `size <= r * lower_bound`.
 
     >>> c = DynamicSetCover(costs={"a": 1, "b": 1, "ab": 1.5}, seed=1)
     >>> c.insert([10], [("a", "ab")]).added.tolist()
@@ -66,16 +71,18 @@ class DynamicSetCover(DynamicHypergraph):
 
     @classmethod
     def _more_arguments(cls, saved: SnapshotReader) -> dict[str, Any]:
-        return {"costs": {} if "costs" in saved else None}
+        return {"costs": {} if "costs" in saved and "usual" not in saved.part("costs") else None}
 
     def add_costs(self, costs: Any) -> None:
-        """Give costs to more sets, before their first elements come. A cost cannot change."""
-        if self._solver.input.costs is None:
-            raise InputError("this cover has unit costs; start one with `costs={}` to add others")
+        """Give costs to more sets, before their first elements come. `set_costs` changes one."""
+        if not self._solver.input.sets.needs_costs:
+            raise InputError(
+                "this cover has unit costs; `add_sets` and `set_costs` give its sets others"
+            )
         self._solver.write(self._add_costs, *read_costs(costs))
 
     def _add_costs(self, sets: Flat, values: Float64Array) -> None:
-        self._solver.attempt(self._algorithm.price, self._solver.input.costs.add(sets, values))
+        self._solver.attempt(self._algorithm.add_costs, self._solver.input.new_costs(sets, values))
 
     def insert(self, elements: Any, sets: Any = None) -> Changes:
         """Insert elements, with the sets that hold each: as two arguments, or as one mapping."""
@@ -84,6 +91,72 @@ class DynamicSetCover(DynamicHypergraph):
     def delete(self, elements: Any) -> Changes:
         """Delete a batch of elements."""
         return self.update(delete=elements)
+
+    def _change_sets(self, kind: Callable[..., Batch], *arguments: Any) -> Changes:
+        solver = self._solver
+        return solver.run(lambda: SetBatch(solver.input, solver.algorithm).make(kind, *arguments))
+
+    def add_sets(self, sets: Any, costs: Any = None, *, replace: bool = False) -> Changes:
+        """Add a batch of sets. Those of their elements that are not present join.
+
+        >>> c = DynamicSetCover(costs={})
+        >>> c.add_sets({"a": [1], "b": [2]}, costs={"a": 2, "b": 2}).added.tolist()
+        ['a', 'b']
+        >>> c.add_sets({"ab": [1, 2]}, costs={"ab": 3}).removed.tolist(), c.cost
+        (['a', 'b'], 3)
+
+        Args:
+            sets: A mapping from each set to its elements.
+            costs: By set, as for the constructor. A set that is left out keeps the cost that it
+                has. In a cover with unit costs that is 1.
+            replace: Let a set that has other elements get these instead. Otherwise it raises.
+        """
+        return self._change_sets(
+            SetBatch.adding, read_new_sets(sets, costs), flag(replace, "replace")
+        )
+
+    def delete_sets(self, sets: Any) -> Changes:
+        """Delete a batch of sets, with their costs. Their elements stay, if need be `uncovered`."""
+        return self._change_sets(SetBatch.deleting, read_labels(sets, "sets"))
+
+    def set_costs(self, costs: Any) -> Changes:
+        """Give other costs to a batch of sets. They are passed as to the constructor."""
+        return self._change_sets(SetBatch.pricing, read_costs(costs))
+
+    def require(self, sets: Any) -> Changes:
+        """Keep these sets in the cover until they are released. The bound counts them too."""
+        return self._change_sets(SetBatch.ruling, read_labels(sets, "sets"), REQUIRED)
+
+    def forbid(self, sets: Any) -> Changes:
+        """Keep these sets out of the cover until they are released. They keep their elements."""
+        return self._change_sets(SetBatch.ruling, read_labels(sets, "sets"), FORBIDDEN)
+
+    def release(self, sets: Any) -> Changes:
+        """Leave it to the algorithm again whether these sets are in the cover."""
+        return self._change_sets(SetBatch.ruling, read_labels(sets, "sets"), OPTIONAL)
+
+    def improve(
+        self,
+        seconds: float | None = None,
+        *,
+        steps: int | None = None,
+        progress: bool | None = None,
+    ) -> Changes:
+        """Search for a cheaper cover and a higher bound. Later batches go on from both.
+
+        It never makes the cover dearer, and stops early once the bound meets the cost. On Ctrl-C
+        the cover takes the best that has been found, and `KeyboardInterrupt` is raised after that.
+
+        Args:
+            seconds: The time to search for. With no `steps` either, it is 1.
+            steps: The work to do, in steps of some milliseconds. Unlike a time, it gives the same
+                result on any machine and any number of threads.
+            progress: Whether to show a bar on standard error. By default, if that is a terminal.
+        """
+        limits = read_limits(1.0 if seconds is None and steps is None else seconds, steps)
+        progress = None if progress is None else flag(progress, "progress")
+        search = Search(self._solver, self._seeds)
+        return self._solver.run_after(partial(search.run, limits, progress), search.batch)
 
     @property
     @figure
@@ -106,20 +179,32 @@ class DynamicSetCover(DynamicHypergraph):
     @property
     @figure
     def num_elements(self) -> int:
-        """The number of elements that are present."""
-        return self._store.num_edges
+        """The number of elements that are present, with those that are `uncovered`."""
+        store = self._store
+        return store.num_edges - self._solver.input.sets.census.required + store.num_uncovered
 
     @query
     def cover(self) -> Array:
         """The chosen sets."""
         return self._labelled(self._algorithm.chosen_sets())
 
+    @query
+    def uncovered(self) -> Array:
+        """The elements that no allowed set holds now, oldest first. The cover leaves them out."""
+        elements = Elements(self._store)
+        ids = elements.keys_of(elements.oldest_first(elements.uncovered()))
+        return self._solver.input.id_labels.decode(ids)
+
+    @property
+    def _edges(self) -> Any:
+        return self._solver.input.view(self._store)
+
     def elements(self) -> Array:
         """The elements that are present, oldest first."""
         return self._ids()
 
     def sets(self, elements: Any = None) -> Ragged:
-        """The sets that hold these elements, or all in the order of `elements()`."""
+        """The sets, forbidden ones too, of these elements or of all, in the order of `elements`."""
         return self._rows(elements, "elements")
 
     def has_elements(self, elements: Any) -> BoolArray:
@@ -136,7 +221,7 @@ class DynamicSetCover(DynamicHypergraph):
         return self._labelled(sets[is_chosen][is_first]), is_present
 
     def covering_set(self, element: Hashable) -> Any:
-        """A set of the cover that holds the element, or `None` if the element is absent."""
+        """A set of the cover that holds the element, or `None` if it is absent or uncovered."""
         return self._solver.glance(self._covering_set, element)
 
     def _covering_set(self, element: Any) -> Any:
@@ -146,12 +231,14 @@ class DynamicSetCover(DynamicHypergraph):
         return self._label(next(filter(algorithm.are_chosen, algorithm.store.vertices_of(slot))))
 
     def covering_sets(self, elements: Any) -> Array:
-        """`covering_set` for many elements, in an array that is masked at the absent ones."""
+        """`covering_set` for many elements, in an array that is masked where that is `None`."""
         return masked_where_missing(*self._covering_sets(read_labels(elements, "elements")))
 
     @figure
     def __repr__(self) -> str:
+        count, uncovered = self.num_elements, self._store.num_uncovered
+        covered = f"{count - uncovered:,} of {count:,}" if uncovered else f"{count:,}"
         return (
             f"<{type(self).__name__} ({self._name}): {self.size:,} sets of cost {self.cost:,}"
-            f" cover {self.num_elements:,} elements>"
+            f" cover {covered} elements>"
         )

@@ -8,12 +8,15 @@ import numpy as np
 from batchdyn._core import Seeds
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import Rebuild
-from batchdyn._core.store import HyperedgeStore, grown, tallied
-from batchdyn.cover._costs import Costs
+from batchdyn._core.store import grown, tallied
+from batchdyn.cover._edit import Edit
+from batchdyn.cover._sets import Sets
+from batchdyn.cover._store import ElementStore
 from batchdyn.matching._leveled.hypergraphs.matching import HypergraphLeveled
 from batchdyn_kernels.arrays import NO_INTEGERS, Float64Array, Int64Array
 from batchdyn_kernels.cover.tally import SCHEDULE, SETS_PER_PIN, TALLY
 from batchdyn_kernels.graph.incidence import count_pins
+from batchdyn_kernels.primitives.hash_table import ABSENT
 
 
 class Step(NamedTuple):
@@ -21,9 +24,11 @@ class Step(NamedTuple):
 
     deleted: Int64Array
     inserted: Int64Array
-    pins: int  # of both
+    pins: int  # of both, and of the other elements of the sets that have changed
     made: Int64Array  # matches, some perhaps lost again
     lost: Int64Array
+    edit: Edit | None  # if it has changed any sets
+    sets: Int64Array  # the numbers of those
 
 
 class Instance:
@@ -32,7 +37,7 @@ class Instance:
     num_sets, matched_sets = tallied("sets"), tallied("matched_sets")
     updated_pins = tallied("updated_pins")
 
-    def __init__(self, store: HyperedgeStore, seeds: Seeds, given: Costs | None) -> None:
+    def __init__(self, store: ElementStore, seeds: Seeds, given: Sets) -> None:
         self.team, self.given = store.team, given
         self.tally = np.zeros(1, TALLY)  # which all parts of the cover share
         self._new_matching = partial(HypergraphLeveled, seeds=seeds)
@@ -41,7 +46,7 @@ class Instance:
     def adopt(self, matching: Any) -> None:
         """Elements and sets get the numbers of its store."""
         self.matching: HypergraphLeveled = matching
-        self.store: HyperedgeStore = matching.store
+        self.store: ElementStore = matching.store
         self.costs: Float64Array = np.empty(0)  # by set, with room for more
         self.num_sets, self.matched_sets = 0, len(matching.matched_vertices())
         self.fit_sets()
@@ -60,22 +65,27 @@ class Instance:
 
     def price(self, sets: Int64Array) -> None:
         """A number that is not in use may have no cost yet, and then gets 0."""
-        if self.given is None:
+        if self.given.are_plain:
             self.costs[sets] = 1
         else:
-            self.costs[sets] = np.nan_to_num(self.given.of(self.store.vertices.decode(sets)))
+            self.costs[sets] = np.nan_to_num(self.given.costs_of(self.store.vertices.decode(sets)))
+
+    def numbers_of(self, codes: Int64Array) -> Int64Array:
+        """Of those sets that have one."""
+        numbers = self.store.vertices.find(codes)
+        return numbers[numbers != ABSENT]
 
     @property
     def least_cost(self) -> float:
-        return 1 if self.given is None else min(self.given.least, self.given.greatest)
+        return self.given.least
 
     @property
     def costs_are_equal(self) -> bool:
-        return self.given is None or self.given.least == self.given.greatest
+        return self.given.are_equal
 
     @property
     def costs_are_whole(self) -> bool:
-        return self.given is None or self.given.are_whole
+        return not self.given.census.fractional
 
     @property
     def extent(self) -> int:
@@ -90,7 +100,7 @@ class Instance:
         store, matches = self.store, self.matches
         return matches * max(-(-self.matched_sets // matches), -(-store.pins // store.table.live))
 
-    def finish(self, deleted: Int64Array, inserted: Int64Array) -> Step:
+    def finish(self, deleted: Int64Array, inserted: Int64Array, edit: Edit | None) -> Step:
         """The matching has been told of these."""
         self.fit_sets()
         self.matching.finish()
@@ -99,7 +109,13 @@ class Instance:
         def pins(elements: Int64Array) -> int:
             return count_pins(self.store.graph, elements, self.team.size)
 
-        step = Step(deleted, inserted, pins(deleted) + pins(inserted), made, lost)
+        updated, sets = pins(deleted) + pins(inserted), NO_INTEGERS
+        if edit:
+            self.store.date_newest(edit.dates, edit.next_date)
+            edit = edit if len(edit.sets.codes) else None
+        if edit:
+            updated, sets = updated + pins(edit.staying), self.numbers_of(edit.sets.codes)
+        step = Step(deleted, inserted, updated, made, lost, edit, sets)
         self.matched_sets += pins(made) - pins(lost)
         self.updated_pins += step.pins
         return step
@@ -124,9 +140,9 @@ class Instance:
         self.fit_sets()
         self.matched_sets = len(self.matching.matched_vertices())
         self.updated_pins = saved.integer("updated_pins")
-        if self.given is not None:
+        if self.given.needs_costs:
             codes = store.rows_of(store.table.live_slots()).values
-            saved.check(not np.isnan(self.given.of(codes)).any(), "costs", "lack a set")
+            saved.check(not np.isnan(self.given.costs_of(codes)).any(), "costs", "lack a set")
 
 
 class Schedule:

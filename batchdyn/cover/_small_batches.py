@@ -4,15 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from batchdyn._core import Labels
+from batchdyn._core import Changes, Labels
 from batchdyn._core.store import GrowingLists, Hyperedges, KeyTable
 from batchdyn._core.total import Total
 from batchdyn.cover._bound import LowerBound
 from batchdyn.cover._instance import Instance, Schedule
+from batchdyn.cover._sets import FORBIDDEN
 from batchdyn.cover._state import State
 from batchdyn.matching._leveled.hypergraphs.small_batches import SmallBatchPath
+from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.cover import small_batch
 from batchdyn_kernels.cover.small_batch import Arrays, Prices
+from batchdyn_kernels.graph.rows import Rows
+from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.heap import Heap
 from batchdyn_kernels.runtime.undispatched import Undispatched
 
@@ -26,6 +30,19 @@ class CoverPath(SmallBatchPath):
         super().__init__(instance.matching.structure)
         self._instance, self._state, self._bound, self._total = instance, state, bound, total
         self._schedules = schedule.tally, bound.schedule.tally
+
+    def apply(
+        self, gone: Int64Array, new: Any, least: int, into: Any, updates: int = 0
+    ) -> Changes | None:
+        if self._arrays is None or (self._minds_the_shelf and self._needs_the_shelf(gone, *new)):
+            return None
+        return super().apply(gone, new, least, into, updates)
+
+    def _needs_the_shelf(self, gone: Int64Array, ids: Int64Array, rows: Rows) -> bool:
+        """The kernel knows nothing of it."""
+        given, shelf = self._instance.given, self._instance.store.shelf
+        is_shelved = (shelf.find(np.append(gone, ids)) != ABSENT).any()
+        return bool(is_shelved or FORBIDDEN in given.rules_of(rows.values))
 
     def _labels_of_changes(self, into: Any) -> Labels:
         return into.vertex_labels
@@ -41,6 +58,9 @@ class CoverPath(SmallBatchPath):
 
     def _gather_arrays(self) -> Arrays:
         instance, state, tally = self._instance, self._state, self._instance.tally
+        self._minds_the_shelf = bool(
+            instance.store.shelf.num_edges or instance.given.census.forbidden
+        )
         state.follow_members()
         sets, by_slot = len(instance.costs), (state.cover.holders, self._bound.dual.payments)
         matching = super()._gather_arrays()
@@ -66,7 +86,7 @@ class CoverPath(SmallBatchPath):
 
     def _prices(self) -> Prices:
         given, no_table = self._instance.given, KeyTable(self._instance.team)
-        if given is None:
-            return Prices(no_table.arrays, np.empty(0))
+        if given.are_plain:
+            return Prices(no_table.arrays, np.empty(0), given.usual)
         self._instance.tally["priced_sets"] = given.index.count
-        return Prices((given.index.table or no_table).arrays, given.values)
+        return Prices((given.index.table or no_table).arrays, given.costs, given.usual)

@@ -67,7 +67,15 @@ class State:
 
     def note_deletions(self, step: Step) -> None:
         elements.note_deletions(self.cover, step.deleted)
+        if len(step.sets):  # or a set that changes again and again would read ever longer lists
+            self.work += elements.clean_lists(self.cover, step.sets)
         self.work += len(step.deleted)
+
+    def members_of(self, sets: Int64Array) -> tuple[Int64Array, Int64Array]:
+        """As `Algorithm.slots_at`."""
+        listed, sources = self.members.gather(sets, clear=False)
+        is_present = self.cover.holders["count"][listed] != DELETED
+        return np.bincount(sources[is_present], minlength=len(sets)), listed[is_present]
 
     def note_insertions(self, new: Int64Array) -> Int64Array:
         """Return the uncovered ones."""
@@ -93,6 +101,12 @@ class State:
         self.work += spent
         self.swaps += swaps
         return spent
+
+    def forget_weak_sets(self) -> None:
+        """A search that goes by the true cost has had the last word on them."""
+        weak = self.cover.weak
+        weak.is_listed[weak.items[1 : 1 + weak.items[0]]] = False
+        weak.items[0] = 0
 
     def start_from(self, sets: Int64Array = NO_INTEGERS) -> None:
         """Make a cover with no redundant set out of these, and greedy's choice of others."""

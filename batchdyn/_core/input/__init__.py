@@ -12,6 +12,6 @@ from batchdyn._core.input.arguments import (
     read_pairs,
     read_vector,
 )
-from batchdyn._core.input.batch import Batch, Input
+from batchdyn._core.input.batch import Batch, Counts, Input
 from batchdyn._core.input.hyperedges import HyperedgeInput, Terms
 from batchdyn._core.input.pairs import PairInput

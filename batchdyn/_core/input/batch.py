@@ -13,6 +13,15 @@ from batchdyn_kernels.arrays import Array, Int64Array
 from batchdyn_kernels.runtime.threads import Team
 
 
+class Counts(NamedTuple):
+    """What the caller has asked for, as `stats` tells it."""
+
+    batches: int
+    insertions: int
+    deletions: int
+    ignored: int
+
+
 class Batch(NamedTuple):
     """Deletions and then insertions, in codes, which the store takes as they are."""
 
@@ -21,6 +30,8 @@ class Batch(NamedTuple):
     updates: int  # as the caller counts them, with those that will change nothing
     weights: Any = None  # of `new`, where edges have any
     capacities: tuple[Int64Array, Int64Array] | None = None  # some vertices, and their new ones
+    edit: Any = None  # what else changes in a cover
+    counts: Counts | None = None  # if they are not those of the store's edges
 
 
 class Input(ABC):

@@ -207,13 +207,16 @@ class HyperedgeInput(Input):
         super().forget_unused_labels(store)
         self._forget_unused_ids(store)
 
+    def _ids_in_use(self, store: EdgeStore) -> Int64Array:
+        return store.keys_of(store.live_slots())
+
     def _forget_unused_ids(self, store: EdgeStore) -> None:
         if self.id_labels.has_names:
-            self.id_labels.keep_only(store.keys_of(store.live_slots()))
+            self.id_labels.keep_only(self._ids_in_use(store))
 
     def snapshot(self) -> Snapshot:
         return super().snapshot() | {"id_labels": self.id_labels.snapshot()}
 
     def restore(self, saved: SnapshotReader, store: EdgeStore) -> None:
         super().restore(saved, store)
-        self.id_labels.restore(saved.part("id_labels"), store.keys_of(store.live_slots()))
+        self.id_labels.restore(saved.part("id_labels"), self._ids_in_use(store))

@@ -15,7 +15,7 @@ from batchdyn_kernels.arrays import Array
 # Holds flat arrays of its own, lists of labels, what JSON has for scalars, and more snapshots.
 Snapshot = dict[str, Any]
 
-VERSION = 2
+VERSION = 3
 # Leaves a counter room to go on within int64.
 _MOST_COUNT = 3 << 61
 

@@ -29,13 +29,20 @@ class DynamicHypergraph(Dynamic):
             return solver.read(self._slots, one_label(label, name)).item()
         return solver.algorithm.store.table.slot_of(code)
 
+    @property
+    def _edges(self) -> Any:
+        """The store, or what answers in its place if the caller knows other edges than it has."""
+        return self._store
+
     @query
     def _ids(self) -> Array:
-        return self._edges_in(self._store.live_slots())
+        edges = self._edges
+        return self._solver.input.labelled_edges(edges, edges.keys_of(edges.live_slots()))
 
     def _rows(self, ids: Any, name: str) -> Ragged:
         wanted = None if ids is None else read_labels(ids, name)
-        return self._solver.read(lambda: self._solver.input.rows(self._store, wanted))
+        return self._solver.read(lambda: self._solver.input.rows(self._edges, wanted))
 
     def _has(self, ids: Any, name: str) -> BoolArray:
-        return self._solver.read(self._slots, read_labels(ids, name)) != ABSENT
+        wanted = read_labels(ids, name)
+        return self._solver.read(lambda: self._solver.input.find(self._edges, wanted)) != ABSENT

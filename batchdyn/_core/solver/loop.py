@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from batchdyn._core.changes import Changes
-from batchdyn._core.input import Batch, Flat
+from batchdyn._core.input import Batch, Counts, Flat
 from batchdyn._core.saving import Snapshot, SnapshotReader
 from batchdyn._core.solver.algorithm import Algorithm
 from batchdyn._core.solver.by_vertex import deleting_vertices
@@ -14,15 +15,13 @@ from batchdyn._core.store import Store
 
 Result = TypeVar("Result")
 
-_COUNTS = "batches", "insertions", "deletions", "ignored"
-
 
 class Solver:
     """An algorithm with its store, its labels and its transaction. A public class holds one."""
 
     def __init__(self, make: Callable[[Any], Algorithm], labels: Any, store: Store) -> None:
         self.make, self.input, self.transaction = make, labels, Transaction()
-        self._counts = dict.fromkeys(_COUNTS, 0)
+        self._counts = dict.fromkeys(Counts._fields, 0)
         self.adopt(make(store))
 
     def adopt(self, algorithm: Any) -> None:
@@ -54,9 +53,15 @@ class Solver:
         """Apply a batch that is made under the lock."""
         return self.write(lambda: self._run(make_batch(*arguments)))
 
+    def run_after(self, search: Callable[[], None], make_batch: Callable[[], Batch]) -> Any:
+        """Apply what a long search finds. If Ctrl-C stops that, what it has found still counts."""
+        return self.transaction.write_after(
+            partial(self._when_whole, search), self._when_closed, lambda: self._run(make_batch())
+        )
+
     def _run(self, batch: Batch) -> Changes:
         small, changes = self.small_batches, None
-        if small and batch.updates <= small.most_updates:
+        if small and batch.updates <= small.most_updates and batch.edit is None:
             is_time_to_tidy = small.is_time_to_tidy
             changes = self.attempt(small.open_for, batch, self.input)
             if changes and not is_time_to_tidy:
@@ -79,10 +84,11 @@ class Solver:
             algorithm.insert(edges)
             inserted = len(edges)
         algorithm.finish()
-        changes = algorithm.report(self.input, batch.updates - deleted - inserted)
+        counts = batch.counts or Counts(1, inserted, deleted, batch.updates - deleted - inserted)
+        changes = algorithm.report(self.input, counts.ignored)
         self.transaction.commit()
         algorithm.commit()
-        for name, count in zip(_COUNTS, (1, inserted, deleted, changes.ignored), strict=True):
+        for name, count in zip(Counts._fields, counts, strict=True):
             self._counts[name] += count
         return changes
 
@@ -139,7 +145,7 @@ class Solver:
 
     def restore(self, saved: SnapshotReader) -> None:
         saved, section = self.algorithm.upgraded(saved), self.algorithm.SECTION
-        self._counts = {name: saved.integer(name) for name in _COUNTS}
+        self._counts = {name: saved.integer(name) for name in Counts._fields}
         self.store.restore(saved.part("store"))
         self.input.restore(saved, self.store)
         self.algorithm.restore(saved.part(section) if section else saved)

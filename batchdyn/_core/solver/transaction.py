@@ -13,6 +13,11 @@ Result = TypeVar("Result")
 # Is given the object whose change has failed, and mends it. It is called again if it raises too.
 Undo = Callable[[Any], None]
 
+_WITHIN_A_CALL = (
+    "the object cannot be changed from within another of its calls;"
+    " a signal handler may only read it or save it"
+)
+
 
 class Transaction:
     """Holds the lock for a call, and knows how to undo its change.
@@ -39,12 +44,27 @@ class Transaction:
     def write(self, call: Callable[..., Result], *arguments: Any) -> Result:
         """Run a call that changes the object. Signal handlers wait until it is over."""
         if self.lock._is_owned():
-            raise BatchDynError(
-                "the object cannot be changed from within another of its calls;"
-                " a signal handler may only read it or save it"
-            )
+            raise BatchDynError(_WITHIN_A_CALL)
         with HeldSignals() as signals, self.lock:
             return self._holding(signals, call, *arguments)
+
+    def write_after(
+        self, search: Callable[[], None], call: Callable[..., Result], *arguments: Any
+    ) -> Result:
+        """`write`, after a search that only reads. Ctrl-C ends that, and is raised after both."""
+        if self.lock._is_owned():
+            raise BatchDynError(_WITHIN_A_CALL)
+        with self.lock:
+            interrupt = None
+            try:
+                search()
+            except KeyboardInterrupt as error:
+                interrupt = error
+            with HeldSignals() as signals:
+                result = self._holding(signals, call, *arguments)
+        if interrupt:
+            raise interrupt
+        return result
 
     def _holding(self, signals: HeldSignals, call: Callable[..., Result], *more: Any) -> Result:
         try:

@@ -41,8 +41,12 @@ class HyperedgeStore(EdgeStore):
         self.rank = 1
 
     @property
+    def offsets(self) -> Int64Array:
+        return self._offsets[: self.table.used + 1]
+
+    @property
     def graph(self) -> Incidence:  # type: ignore[override]
-        return Incidence(self._offsets[: self.table.used + 1], self._pins)
+        return Incidence(self.offsets, self._pins)
 
     @property
     def _used_pins(self) -> int:
@@ -53,10 +57,14 @@ class HyperedgeStore(EdgeStore):
         return self._live_pins
 
     @property
+    def dead_pins(self) -> int:
+        return self._used_pins - self._live_pins
+
+    @property
     def is_wasteful(self) -> bool:
         # A few large edges can leave much behind in few slots.
         allowance = key_table.DEAD_ALLOWANCE * 16
-        return super().is_wasteful or self._used_pins > 2 * self._live_pins + allowance
+        return super().is_wasteful or self.dead_pins > self._live_pins + allowance
 
     def find(self, ids: Int64Array) -> Int64Array:
         return self.table.find(ids)

@@ -35,10 +35,12 @@ def _add_to_sets(graph: Incidence, by_set: Float64Array, element: int, amount: f
 
 
 @inline
-def settle(graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array) -> float:
+def settle(
+    graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array, limits: Float64Array
+) -> float:
     """Refund the elements that are gone, and charge the new all that their sets allow.
 
-    Return at most the change in the sum of the payments.
+    `limits` is empty, or has the most to charge each. Return at most the change in their sum.
     """
     refunded = charged = 0.0
     for i in range(len(gone)):
@@ -48,6 +50,8 @@ def settle(graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array) -> f
     for i in range(len(new)):
         look_ahead(graph, new, i, dual.slack)
         amount = max(_least(graph, dual.slack, new[i]), 0.0)
+        if len(limits):
+            amount = min(amount, limits[i])
         _add_to_sets(graph, dual.slack, new[i], -amount)
         dual.payments[new[i]] += amount
         charged += amount
@@ -56,8 +60,10 @@ def settle(graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array) -> f
 
 
 @kernel
-def settle_batch(graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array) -> float:
-    return settle(graph, dual, gone, new)
+def settle_batch(
+    graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array, limits: Float64Array
+) -> float:
+    return settle(graph, dual, gone, new, limits)
 
 
 @subroutine
@@ -79,6 +85,15 @@ def _scale(block: Block, graph: Incidence, dual: Dual, elements: Int64Array, pow
 
 
 @kernel
+def count_slack(
+    graph: Incidence, dual: Dual, costs: Float64Array, elements: Int64Array, threads: int
+) -> None:
+    _sum_by_set(graph, dual, elements)
+    for each in range(len(costs)):
+        dual.slack[each] = costs[each] - dual.slack[each]
+
+
+@kernel
 def share_costs(
     graph: Incidence, dual: Dual, costs: Float64Array, elements: Int64Array, threads: int
 ) -> None:
@@ -94,6 +109,4 @@ def share_costs(
         for each in range(len(costs)):
             dual.slack[each] = costs[each] / dual.slack[each]
         _scale(plan_edges(graph, len(elements), threads), graph, dual, elements, power)
-    _sum_by_set(graph, dual, elements)
-    for each in range(len(costs)):
-        dual.slack[each] = costs[each] - dual.slack[each]
+    count_slack(graph, dual, costs, elements, threads)

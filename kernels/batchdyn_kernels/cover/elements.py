@@ -3,7 +3,7 @@
 import numpy as np
 
 from batchdyn_kernels.arrays import Int64Array
-from batchdyn_kernels.cover.state import DELETED, Cover, disown
+from batchdyn_kernels.cover.state import DELETED, Cover, clean_list, disown
 from batchdyn_kernels.graph.incidence import Incidence, look_ahead, pins, plan_edges
 from batchdyn_kernels.primitives.worklist import enlist
 from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
@@ -37,6 +37,16 @@ def note_deletions(cover: Cover, elements: Int64Array) -> None:
     for i in range(len(elements)):
         prefetch(cover.holders, elements[min(i + PREFETCH_DISTANCE, len(elements) - 1)])
         note_deletion(cover, elements[i])
+
+
+@kernel
+def clean_lists(cover: Cover, sets: Int64Array) -> int:
+    """Return the work."""
+    work = 0
+    for each in sets:
+        work += cover.members.headers[each].length
+        clean_list(cover, each)
+    return work
 
 
 @parallel

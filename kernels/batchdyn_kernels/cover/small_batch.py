@@ -37,10 +37,11 @@ _CAUTION = 1.01
 
 
 class Prices(NamedTuple):
-    """The arrays of `Costs`."""
+    """The costs in `Sets`."""
 
     table: Table
     values: Float64Array  # empty if all sets cost 1
+    usual: float  # of a set whose value is NaN, or that has none
 
 
 class Arrays(NamedTuple):
@@ -65,7 +66,8 @@ def _cost_of(prices: Prices, count: int, code: int) -> float:
     if not len(prices.values):
         return 1.0
     number = number_of(prices.table, count, code)
-    return prices.values[number] if 0 <= number < len(prices.values) else np.nan
+    cost = prices.values[number] if 0 <= number < len(prices.values) else np.nan
+    return prices.usual if np.isnan(cost) else cost
 
 
 @inline
@@ -215,7 +217,8 @@ def apply(
     due[0][0].churn += updated
     due[1][0].churn += updated
     tally.matched_sets += _count_pins(graph, made[: batch.made]) - batch.lost_pins
-    tally.paid = np.nextafter(tally.paid + settle(graph, dual, deleted, inserted), -np.inf)
+    change = settle(graph, dual, deleted, inserted, total[:0])
+    tally.paid = np.nextafter(tally.paid + change, -np.inf)
 
     # Lists still hold deleted elements, which must not eat the credit.
     earned = int64(updated * min(counters[USED] / counters[LIVE], 2.0))

@@ -84,6 +84,16 @@ def drop(cover: Cover, old: int) -> None:
 
 
 @step
+def clean_list(cover: Cover, each: int) -> None:
+    """Take the deleted elements out of a set's list."""
+    header, arena, kept = cover.members.headers[each], cover.members.arena, 0
+    for place in values_of(cover.members, each):
+        arena[header.start + kept] = element = arena[place]
+        kept += cover.holders[element].count != DELETED
+    header.length = kept
+
+
+@step
 def drop_redundant(cover: Cover, scratch: Heap) -> int:
     """Drop redundant sets, the dearest first, until there is none. Return the work."""
     count, work = cover.redundant.items[0], 0
