@@ -11,7 +11,7 @@ from batchdyn._core import (
 )
 from batchdyn._load import load
 from batchdyn.coloring import ColoringChanges, DynamicColoring
-from batchdyn.cover import DynamicSetCover
+from batchdyn.cover import DynamicSetCover, SetCover, set_cover
 from batchdyn.formats._whole import read_edges
 from batchdyn.matching import (
     DynamicHypergraphMatching,
@@ -44,6 +44,7 @@ __all__ = [
     "InputTypeError",
     "OrientationChanges",
     "Ragged",
+    "SetCover",
     "ShardedMatching",
     "StreamingMatching",
     "VerificationError",
@@ -54,6 +55,7 @@ __all__ = [
     "maximum_matching",
     "primitives",
     "read_edges",
+    "set_cover",
     "sharded_matching",
     "streaming_matching",
     "weighted_matching",

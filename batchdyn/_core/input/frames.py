@@ -31,6 +31,13 @@ def columns_of(table: Any) -> list[Any] | None:
     return table.get_columns() if hasattr(table, "get_columns") else None
 
 
+def titles_of(table: Any) -> list[Any]:
+    """Of the columns that `columns_of` finds."""
+    if isinstance(table, np.ndarray):
+        return list(table.dtype.names or ())
+    return list(table.column_names if hasattr(type(table), "column_names") else table.columns)
+
+
 def side_by_side(columns: list[Any], length: int) -> Array:
     """Columns of different types must not meet as floats or as text."""
     arrays = list(map(as_column, columns))

@@ -17,7 +17,7 @@ from batchdyn._core.input.arguments import (
     plain_repr,
     read_pairs,
 )
-from batchdyn._core.input.frames import as_column, columns_of
+from batchdyn._core.input.frames import as_column, columns_of, titles_of
 from batchdyn._core.limits import MAX_WEIGHT
 from batchdyn_kernels.arrays import Array
 
@@ -42,11 +42,7 @@ def _of_graph(edges: Any) -> list[Any] | None:
 
 def _place_of_weights(table: Any) -> int:
     """Among three columns: that with the title `weight`, or else the last."""
-    if isinstance(table, np.ndarray):
-        titles: Any = table.dtype.names
-    else:
-        titles = table.column_names if hasattr(type(table), "column_names") else table.columns
-    plain = [str(title).lower() for title in titles]
+    plain = [str(title).lower() for title in titles_of(table)]
     return plain.index("weight") if "weight" in plain else 2
 
 
