@@ -15,6 +15,7 @@ PAGES = {
     path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
 }
 INPUTS = {
+    "coverage.csv": "test,line,seconds\nt1,a.py:1,0.5\nt2,a.py:1,2\n",
     "edges.csv": "source,target\nann,bob\nbob,cy\n",
     "edges.txt": "1 2\n2 3\n",
     "instance.hgr": "p hs 3 2\n1 2\n2 3\n",

@@ -48,7 +48,7 @@ def _span(context: Any, parameter: Any, text: str | None) -> float | None:
     raise click.BadParameter("expected a positive number, perhaps with s, m, h, d or w after it.")
 
 
-def _split(context: Any, parameter: Any, text: str | None) -> tuple[str, ...] | None:
+def split_columns(context: Any, parameter: Any, text: str | None) -> tuple[str, ...] | None:
     return None if text is None else tuple(next(csv.reader([text], skipinitialspace=True), ()))
 
 
@@ -65,6 +65,12 @@ def _capacity(context: Any, parameter: Any, text: str | None) -> tuple[int, ...]
 bipartite = click.option(
     "--bipartite/--no-bipartite", default=None, help="Whether the two columns are two sides."
 )
+decimal = click.option(
+    "--decimal",
+    type=click.Choice(DECIMAL_MARKS),
+    show_default="by content",
+    help="The mark before the decimals of a weight or a cost.",
+)
 _FOR_READING = [
     click.option("--format", type=click.Choice(list(FORMATS)), show_default="by content"),
     click.option("--header/--no-header", default=None, help="Whether the first row holds titles."),
@@ -75,7 +81,10 @@ _FOR_READING = [
         "--skip-lines", type=click.IntRange(min=0), metavar="N", help="Lines above the table."
     ),
     click.option(
-        "--columns", callback=_split, metavar="A,B", help="Of the ends: titles, or numbers from 1."
+        "--columns",
+        callback=split_columns,
+        metavar="A,B",
+        help="Of the ends: titles, or numbers from 1.",
     ),
     click.option("--operation-column", metavar="COLUMN", help="Of + and -, or `none`."),
     bipartite,
@@ -124,12 +133,7 @@ _FOR_WEIGHTS = [
         metavar="COLUMN",
         help="Of the weights, or `none` for 1 each. Implies --weighted.",
     ),
-    click.option(
-        "--decimal",
-        type=click.Choice(DECIMAL_MARKS),
-        show_default="by content",
-        help="The mark before a weight's decimals.",
-    ),
+    decimal,
     click.option(
         "--capacity",
         callback=_capacity,

@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from batchdyn._core import InputError, Updates, choose
 from batchdyn.formats._text import DECIMAL_MARKS, Names, Table, TextSource, read_vertices
@@ -12,6 +12,14 @@ from batchdyn_kernels.arrays import Array, Int64Array
 
 Column = str | int  # a title, or a number from 1
 NO_COLUMN = "none"
+
+
+class Members(NamedTuple):
+    """The columns of a table with a row for each membership."""
+
+    set: Column
+    elements: tuple[Column, ...]  # which together make one
+    cost: Column | None
 
 
 @dataclass(frozen=True)
@@ -31,14 +39,30 @@ class Hints:
     weighted: bool = False
     weight_column: Column | None = None
     decimal: str | None = None
+    members: Members | None = None
 
     def __post_init__(self) -> None:
         if self.columns is not None and len(self.columns) != 2:
             raise InputError("--columns takes two titles or numbers, with a comma between")
         if self.decimal is not None:
             choose(dict.fromkeys(DECIMAL_MARKS), self.decimal, "decimal mark")
-            if not self.wants_weights:
+            if not self.wants_weights and not self.members:
                 raise InputError("--decimal is for the weights that --weighted reads")
+
+    def for_members(self, members: Members, decimal: str | None) -> "Hints":
+        """A membership is read as an edge from its set to its element, weighted by its cost."""
+        ends = members.set, members.elements[0]
+        return replace(
+            self, members=members, columns=ends, weight_column=members.cost, decimal=decimal
+        )
+
+    @property
+    def end_options(self) -> tuple[str, str]:
+        return ("--set-column", "--element-column") if self.members else ("--columns", "--columns")
+
+    @property
+    def weight_option(self) -> str:
+        return "--cost-column" if self.members else "--weight-column"
 
     @property
     def chooses_columns(self) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from batchdyn._core import INSERT, InputError, Updates, exact_limit
 from batchdyn._core.input.strings import as_texts
 from batchdyn.formats._graphs.columns import NO_OPERATION, OPERATIONS, choose_columns, weights_note
+from batchdyn.formats._graphs.table_file import TELLING_ROWS, Piece, TableFile
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
 from batchdyn.formats._input_file import Hints, InputFile
 from batchdyn.formats._text import (
@@ -23,6 +24,7 @@ from batchdyn.formats._text import (
     as_time,
     as_weight,
     fault_of,
+    has_doubtful_mark,
 )
 from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int64Array
 from batchdyn_kernels.formats.numbers import INTEGER
@@ -98,14 +100,17 @@ class _Column:
         self._refuse(~np.isfinite(times), NO_TIME)
         return times.astype(np.int64 if times.dtype.kind == "i" else np.float64)
 
-    def weights(self, decimal: str | None) -> Float64Array:
+    def weights(self, decimal: str | None, may_lack: bool) -> Float64Array:
+        """`may_lack` is as for a `WeightColumn`."""
         if _is_numeric(self._arrow, self._values.type):
             weights = np.asarray(self._values).astype(np.float64)
         else:
             mark = None if self._arrow.types.is_decimal(self._values.type) else decimal
             weights = self._mapped(lambda value: as_weight(str(value), mark), np.float64)
         if (is_bad := are_no_weights(weights)).any():
-            self._refuse(is_bad, fault_of(str(self._values[int(is_bad.argmax())])))
+            text = str(self._values[int(is_bad.argmax())])
+            if not may_lack or has_doubtful_mark(text):
+                self._refuse(is_bad, fault_of(text))
         return weights
 
 
@@ -119,31 +124,47 @@ def _names_for(arrow: Any, types: list[Any], hints: Hints) -> Names | None:
     return Names() if (not are_numbers if hints.names is None else hints.names) else None
 
 
-class _EdgeList(InputFile):
+class _EdgeList(TableFile):
+    place_noun = "row"
+
     def __init__(self, arrow: Any, file: Any, source: TextSource, hints: Hints) -> None:
         super().__init__("parquet", source)
         self._file, schema = file, file.schema_arrow
-        self._titles = titles = schema.names
-        first = next(file.iter_batches(_SAMPLE_ROWS), None)
-        cells = [] if first is None else [map(str, each.to_pylist()) for each in first.columns]
-        rows: list[Row] = [list(row) for row in zip(*cells, strict=True)]
+        self.titles = titles = schema.names
+        rows: list[Row] = [list(row) for row in self.first_rows(_SAMPLE_ROWS)]
         try:
-            self._columns = choose_columns(titles, rows, hints)
+            self.columns = choose_columns(titles, rows, hints)
         except InputError as error:
             raise InputError(f"{source.name}: {error}") from None
-        if max(self._columns.width - 1, self._columns.weight or 0) >= len(titles):
+        if max(self.columns.width - 1, self.columns.weight or 0) >= len(titles):
             raise InputError(f"{source.name}: has only {len(titles)} column(s)")
-        types = [schema.types[each] for each in self._columns.ends]
+        types = [schema.types[each] for each in self.columns.ends]
         self._names = _names_for(arrow, types, hints)
         self._are_numeric = [_is_numeric(arrow, each) for each in types]
-        self.has_weights, self._decimal = self._columns.weight is not None, hints.decimal
-        self.notes += weights_note(titles, self._columns, hints)
+        self.has_weights, self._decimal = self.columns.weight is not None, hints.decimal
+        self._may_lack_weights = bool(hints.members)
+        self.notes += weights_note(titles, self.columns, hints)
         self.vertex_names = None if self._names is None else self._names.names
         if len(titles) > 2 and not hints.columns:
-            one, other = (titles[each] for each in self._columns.ends)
+            one, other = (titles[each] for each in self.columns.ends)
             self.notes.append(
                 f"the edges are in {one!r} and {other!r}; choose others with --columns"
             )
+
+    def first_rows(self, count: int = TELLING_ROWS) -> list[list[str]]:
+        with _arrow(self.source):
+            first = next(self._file.iter_batches(count), None)
+            cells = [] if first is None else [map(str, each.to_pylist()) for each in first.columns]
+            return [list(row) for row in zip(*cells, strict=True)]
+
+    def with_hints(self, hints: Hints) -> TableFile:
+        with _arrow(self.source) as arrow:
+            return _EdgeList(arrow, self._file, self.source, hints)
+
+    def pieces(self, more: list[int], names: Names) -> Iterator[Piece]:
+        if max(more, default=0) >= len(self.titles):
+            raise InputError(f"{self.source.name}: has only {len(self.titles)} column(s)")
+        return (piece for piece, _ in self._pieces([self.titles[each] for each in more], names))
 
     def read_ids(self, table: Table, fields: Int64Array, side: int) -> Int64Array:
         """Beside names, a column of numbers keeps them as numbers."""
@@ -162,14 +183,20 @@ class _EdgeList(InputFile):
         weights, rows = np.zeros(len(kinds)), np.flatnonzero(kinds == INSERT)
         values, place = batch.columns[-1].take(rows), self._place(batch.schema.names[-1])
         advice = f". Fill it in, or {WEIGHT_ADVICE}"
+        if self._may_lack_weights:
+            is_missing = np.asarray(values.is_null(nan_is_null=True))
+            weights[rows[is_missing]] = np.nan
+            rows, values = rows[~is_missing], values.filter(~is_missing)
         column = _Column(arrow, values, place, lambda index: start + rows[index], advice)
-        weights[rows] = column.weights(self._decimal)
+        weights[rows] = column.weights(self._decimal, self._may_lack_weights)
         return weights
 
-    def _pieces(self) -> Iterator[tuple[Updates, Any]]:
-        (ends, operation, time, weight), start = self._columns, 0
-        whole = [self._titles[each] for each in (*ends, operation, time) if each is not None]
-        used = whole if weight is None else [*whole, self._titles[weight]]
+    def _pieces(self, further: list[str], names: Names) -> Iterator[tuple[Piece, Any]]:
+        """Each with its times, if those are wanted."""
+        (ends, operation, time, weight), start = self.columns, 0
+        whole = [self.titles[each] for each in (*ends, operation, time) if each is not None]
+        whole += further
+        used = whole if weight is None else [*whole, self.titles[weight]]
         with _arrow(self.source) as arrow:
             for batch in self._file.iter_batches(_BATCH_ROWS, columns=used):
                 if batch.schema.names != used:
@@ -183,14 +210,18 @@ class _EdgeList(InputFile):
                 kinds = inserts if operation is None else more[0].operations()
                 if len(edges):
                     weights = None if weight is None else self._weights(arrow, batch, kinds, start)
-                    yield Updates(kinds, edges, weights), None if time is None else more[-1].times()
+                    cells = [each.vertices(names) for each in more[len(more) - len(further) :]]
+                    piece = Piece(
+                        Updates(kinds, edges, weights), start + 1 + np.arange(len(edges)), cells
+                    )
+                    yield piece, None if time is None else more[operation is not None].times()
                 start += len(edges)
 
     def __iter__(self) -> Iterator[Updates]:
-        return (updates for updates, _ in self._pieces())
+        return (updates for updates, _ in self.timed())
 
     def timed(self) -> Iterator[tuple[Updates, Array]]:
-        return self._pieces()
+        return ((piece.updates, times) for piece, times in self._pieces([], Names()))
 
 
 def _hyperedges(arrow: Any, file: Any, title: str, source: TextSource, hints: Hints) -> InputFile:

@@ -113,8 +113,9 @@ def _in_its_format(source: TextSource, format: str | None, hints: Hints) -> Inpu
     if source.parquet and format != "parquet":
         raise InputError(f"{source.name}: is Parquet, not {format}")
     if hints.chooses_columns and format not in _WITH_COLUMNS:
+        options = hints.end_options if hints.members else ("--columns", "--operation-column")
         raise InputError(
-            f"{source.name}: its format is {format}, but --columns and --operation-column are for"
+            f"{source.name}: its format is {format}, but {' and '.join(options)} are for"
             " --format edgelist"
         )
     if hints.skip_lines is None and format in _WITH_TITLES:

@@ -1,127 +1,32 @@
 """`batchdyn cover`"""
 
-from dataclasses import replace
+import math
+from functools import partial
 from typing import Any
 
 import click
-import numpy as np
 
-from batchdyn import Changes, DynamicSetCover, InputError
-from batchdyn._core import Updates, as_one_side, labels_for
-from batchdyn._core.naming import in_no_set
-from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import KeyTable
-from batchdyn.cli._options import FileOptions, for_files
+from batchdyn import DynamicSetCover, InputError
+from batchdyn.cli._options import FileOptions, decimal, for_files, split_columns
 from batchdyn.cli._parameters import algorithm_options
+from batchdyn.cli._runs.cover_endings import Ending, PartialEnding
+from batchdyn.cli._runs.covers import SetCoverTarget, VertexCoverTarget
 from batchdyn.cli._runs.file_run import run_on_file
-from batchdyn.cli._runs.targets import OnGraph, OnHypergraph, Table, Target
-from batchdyn.cli._words import amount, counted
+from batchdyn.cli._runs.targets import Target
 from batchdyn.cover._algorithms import ALGORITHMS
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
-from batchdyn.formats._input_file import InputFile
-from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int64Array
-from batchdyn_kernels.graph.sides import RIGHT
-from batchdyn_kernels.runtime.threads import Team
+from batchdyn.formats._input_file import NO_COLUMN, InputFile, Members
+from batchdyn.formats._memberships import Wishes, open_for_cover
+from batchdyn_kernels.arrays import Float64Array
 
 
-def _gap(cost: float, bound: float) -> str:
-    if cost == bound:
-        return "0%: the cover is optimal"
-    if not bound:
-        return "unknown"
-    return f"{cost / bound - 1:.1%}: the cover costs at most that much more than the optimum"
+class _Amount(click.FloatRange):
+    """Click's own range lets NaN pass."""
 
-
-class _Cover(Target):
-    solver: DynamicSetCover
-    title, noun, set_noun = "Instance", "element", "set"
-    pricing = "unit costs"
-
-    @property
-    def solution(self) -> str:
-        return f"a {self.set_noun} cover"
-
-    @property
-    def size_label(self) -> str:
-        return f"{self.set_noun.capitalize()} cover's size"
-
-    def sizes(self) -> tuple[int, int]:
-        return self.solver.size, self.solver.num_elements
-
-    def figures(self) -> dict[str, float]:
-        cover = self.solver
-        return {
-            "size": cover.size,
-            "cost": cover.cost,
-            "lower_bound": cover.lower_bound,
-            "elements": cover.num_elements,
-        }
-
-    def summary(self) -> dict[str, str]:
-        cover, plural = self.solver, "vertices" if self.set_noun == "vertex" else "sets"
-        return {
-            self.title: counted(cover.num_elements, self.noun),
-            "Cover": f"{cover.size:,} {self.set_noun if cover.size == 1 else plural}",
-            "Cost": f"{amount(cover.cost)}, with {self.pricing}",
-            "Bound": f"{amount(cover.lower_bound)}: a lower bound on the cost of any cover",
-            "Gap": _gap(cover.cost, cover.lower_bound),
-        }
-
-    def table(self, file: InputFile, as_csv: bool) -> Table:
-        sets = np.sort(self.solver.cover())
-        if file.sides:
-            sides, vertices = file.named_sides(sets & RIGHT), labels_for(True).decode(sets)
-            return ["side", self.set_noun], zip(sides, file.labelled(vertices), strict=True)
-        return [self.set_noun], zip(file.labelled(sets))
-
-
-class _SetCover(_Cover, OnHypergraph):
-    def __init__(
-        self, solver: DynamicSetCover, file: HypergraphFile, costs: Float64Array | None
-    ) -> None:
-        self.solver, self.file, self._costs = solver, file, costs
-        if costs is not None:
-            self.pricing = "the file's costs"
-        if empty := file.take_out_empty():
-            raise InputError(f"{file.source.name}: {in_no_set(empty)}")
-
-    def has(self, edges: Int64Array) -> BoolArray:
-        return self.solver.has_elements(edges[:, 0])
-
-    def constants(self) -> list[Array]:
-        return super().constants() + ([] if self._costs is None else [self._costs])
-
-
-class _VertexCover(_Cover, OnGraph):
-    """An edge is an element, and its ends are its sets."""
-
-    title, noun, set_noun = "Graph", "edge", "vertex"
-
-    def __init__(self, solver: DynamicSetCover, file: InputFile) -> None:
-        self.solver, self.is_bipartite, self._name = solver, bool(file.sides), file.source.name
-        self._vertices = KeyTable(Team(1))
-
-    def snapshot(self) -> Snapshot:
-        return {"vertices": self._vertices.arrays.keys[: self._vertices.used].copy()}
-
-    def restore(self, saved: SnapshotReader) -> None:
-        vertices = saved.array("vertices", np.int64)
-        self._vertices.restore(vertices, np.zeros(len(vertices), np.int8))
-
-    def _sets(self, edges: Int64Array) -> Int64Array:
-        return as_one_side(edges, self._name) if self.is_bipartite else edges
-
-    def _ids(self, edges: Int64Array) -> Int64Array:
-        one, other = self._vertices.intern(self._sets(edges).ravel()).reshape(-1, 2).T
-        return np.minimum(one, other) << 32 | np.maximum(one, other)
-
-    def has(self, edges: Int64Array) -> BoolArray:
-        return self.solver.has_elements(self._ids(edges))
-
-    def update(self, delete: Int64Array, insert: Updates) -> Changes:
-        edges = insert.edges.compress(self.are_edges(insert.edges), axis=0)
-        changes = self.solver.update(self._ids(delete), (self._ids(edges), self._sets(edges)))
-        return replace(changes, ignored=changes.ignored + len(insert.edges) - len(edges))
+    def convert(self, value: Any, param: Any, ctx: Any) -> float:
+        if math.isnan(number := super().convert(value, param, ctx)):
+            self.fail("nan is no number.", param, ctx)
+        return number
 
 
 def _costs_of(file: HypergraphFile) -> Float64Array | None:
@@ -131,18 +36,76 @@ def _costs_of(file: HypergraphFile) -> Float64Array | None:
         raise InputError(f"{error}. To do without costs, pass --unit-costs") from None
 
 
+def _members(
+    holder: str | None, elements: tuple[str, ...] | None, cost: str | None, options: FileOptions
+) -> Members | None:
+    if holder is None and elements is None and cost is None:
+        return None
+    if holder is None or not elements:
+        raise click.UsageError("a table of memberships needs --set-column and --element-column.")
+    for option, is_given in {
+        "--columns": options.columns,
+        "--bipartite": options.bipartite is not None,
+        "--window": options.window,
+        "--time-window, --time-order or --time-column": options.hints.wants_times,
+    }.items():
+        if is_given:
+            raise click.UsageError(f"--set-column reads a whole table, and takes no {option}.")
+    return Members(holder, elements, None if (cost or "").lower() == NO_COLUMN else cost)
+
+
+def _ending(seconds: float | None, share: float | None, budget: float | None) -> Ending:
+    if share is not None and budget is not None:
+        raise click.UsageError("--share and --budget ask two different questions; choose one.")
+    if share in (None, 1) and budget is None:
+        return Ending(seconds)
+    return PartialEnding(seconds, 1 if share is None else share, budget)
+
+
 @click.command()
 @algorithm_options(ALGORITHMS)
+@click.option("--set-column", metavar="COLUMN", help="Of the sets, in a table of memberships.")
+@click.option(
+    "--element-column",
+    callback=split_columns,
+    metavar="COLUMN",
+    help="Of their elements. With several, as in file,line, they make one element together.",
+)
+@click.option("--cost-column", metavar="COLUMN", help="Of the sets' costs.")
+@decimal
 @click.option("--unit-costs", is_flag=True, help="Let each set cost 1, whatever the file says.")
+@click.option(
+    "--improve",
+    type=_Amount(min=0),
+    metavar="SECONDS",
+    help="At the end, search so long for a cheaper cover and a higher bound.",
+)
+@click.option("--share", type=_Amount(0, 1), metavar="PART", help="Cover only this part: 0.95.")
+@click.option("--budget", type=_Amount(min=0), metavar="COST", help="Cover most within this cost.")
 @for_files
-def cover(algorithm: str, parameters: dict[str, Any], unit_costs: bool, **common: Any) -> None:
+def cover(
+    algorithm: str,
+    parameters: dict[str, Any],
+    set_column: str | None,
+    element_column: tuple[str, ...] | None,
+    cost_column: str | None,
+    decimal: str | None,
+    unit_costs: bool,
+    improve: float | None,
+    share: float | None,
+    budget: float | None,
+    **common: Any,
+) -> None:
     """Keep a cheap set cover through a file of updates.
 
-    Each hyperedge of FILE is an element, and its vertices are the sets that hold it. So a graph
-    gets a vertex cover. `-` is standard input. The cover need not be the cheapest, but none costs
-    less than the lower bound.
+    FILE is a table with a row for each set and element, a hypergraph, or a graph; `-` is standard
+    input. Each hyperedge is an element, and its vertices are the sets that hold it. So a graph
+    gets a vertex cover. The cover need not be the cheapest, but none costs less than the lower
+    bound.
     """
-    options = FileOptions(**common)
+    options, ending = FileOptions(**common), _ending(improve, share, budget)
+    members = _members(set_column, element_column, cost_column, options)
+    is_stream = bool(options.window or options.hints.wants_times)
 
     def target_for(file: InputFile) -> Target:
         costs = _costs_of(file) if isinstance(file, HypergraphFile) and not unit_costs else None
@@ -150,7 +113,8 @@ def cover(algorithm: str, parameters: dict[str, Any], unit_costs: bool, **common
             costs, options.seed, options.threads, algorithm=algorithm, **parameters
         )
         if isinstance(file, HypergraphFile):
-            return _SetCover(solver, file, costs)
-        return _VertexCover(solver, file)
+            return SetCoverTarget(solver, ending, file, costs)
+        return VertexCoverTarget(solver, ending, file)
 
-    run_on_file(options, target_for)
+    wishes = Wishes(members, not unit_costs, decimal, is_stream)
+    run_on_file(options, target_for, partial(open_for_cover, wishes=wishes))

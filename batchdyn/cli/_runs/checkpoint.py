@@ -51,7 +51,7 @@ class Checkpoints:
             batch = replace(batch, edges=batch.edges << 1 | np.arange(2))
         self._add(batch.arrays())
 
-    def _save(self) -> None:
+    def save(self) -> None:
         start = time.monotonic()
         run = self._settings | self._run.snapshot() | self._target.snapshot()
         snapshot = self._target.solver._snapshot() | {"run": run | {"checksum": self._checksum}}
@@ -116,10 +116,10 @@ class Checkpoints:
                     self._add_batch(batch)
                     is_whole = True
                 if time.monotonic() >= self._due:
-                    self._save()
+                    self.save()
         except KeyboardInterrupt:
             if is_whole and not self._is_saved:
-                self._save()
+                self.save()
             raise
         if not self._is_saved:
-            self._save()
+            self.save()

@@ -23,8 +23,9 @@ from batchdyn.cli._runs.record import Run
 from batchdyn.cli._runs.replay import apply_in_order
 from batchdyn.cli._runs.targets import Target
 from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile, require_graph
-from batchdyn.formats._input_file import InputFile
+from batchdyn.formats._input_file import Hints, InputFile
 from batchdyn.formats._reader import open_input
+from batchdyn.formats._text import TextSource
 from batchdyn.workloads._window import in_time_order, with_time_window, with_window
 from batchdyn_kernels.runtime.threads import Team
 
@@ -38,7 +39,9 @@ def _updates(file: InputFile, keys: Keys, team: Team, options: FileOptions) -> I
     return with_window(updates, options.window, keys, team) if options.window else updates
 
 
-def _replay(file: InputFile, target: Target, run: Run, options: FileOptions) -> None:
+def _replay(
+    file: InputFile, target: Target, run: Run, options: FileOptions, saver: Checkpoints | None
+) -> None:
     team, source = team_of(options.threads), file.source
     updates = target.watch(_updates(file, target.keys, team, options))
     batches = in_batches(updates, options.batch_size)
@@ -52,8 +55,8 @@ def _replay(file: InputFile, target: Target, run: Run, options: FileOptions) -> 
             run.record(outcome)
             bar.update((source.position if by_bytes else run.updates) - bar.n)
 
-        if options.checkpoint:
-            Checkpoints(options.checkpoint, options, target, run).replay(batches, apply)
+        if saver:
+            saver.replay(batches, apply)
         else:
             for batch in batches:
                 apply(batch)
@@ -64,7 +67,11 @@ def run_on_graph(options: FileOptions, target_for: Callable[[bool], Target], pur
     run_on_file(options, lambda file: target_for(bool(require_graph(file, purpose).sides)))
 
 
-def run_on_file(options: FileOptions, target_for: Callable[[InputFile], Target]) -> None:
+def run_on_file(
+    options: FileOptions,
+    target_for: Callable[[InputFile], Target],
+    open_file: Callable[[TextSource, str | None, Hints], InputFile] = open_input,
+) -> None:
     output, trace = options.output, options.trace
     json_path = STANDARD_STREAM if options.as_json else None
     written = {"--output": output, "--trace": trace, "--plot": options.plot, "--json": json_path}
@@ -81,10 +88,16 @@ def run_on_file(options: FileOptions, target_for: Callable[[InputFile], Target])
         writing(trace) as trace_stream,
         plotting(options.plot) as save_plot,
     ):
-        file = open_input(source, options.format, options.hints)
+        file = open_file(source, options.format, options.hints)
         target = target_for(file)
         run = Run(target, trace_stream, bool(save_plot), remembers=bool(options.checkpoint))
-        _replay(file, target, run, options)
+        saver = (
+            Checkpoints(options.checkpoint, options, target, run) if options.checkpoint else None
+        )
+        _replay(file, target, run, options, saver)
+        is_interrupted = target.finish()
+        if saver and target.changes_at_finish:
+            saver.save()
         if options.verify:
             run.verify()
         if output and output_stream:
@@ -98,3 +111,5 @@ def run_on_file(options: FileOptions, target_for: Callable[[InputFile], Target])
     else:
         uses_stdout = STANDARD_STREAM in (output, trace)
         run.print_summary(f"{source.name} ({file.format})", file.skipped, err=uses_stdout)
+    if is_interrupted:
+        raise KeyboardInterrupt

@@ -91,7 +91,7 @@ class Run:
             self._write(_line([*batch, *state, f"{self.stopwatch.last:.6f}"]))
 
     def verify(self) -> None:
-        self._solver.verify()
+        self._target.verify()
         self._is_verified = True
 
     def figure(self, source: str) -> Any:

@@ -28,6 +28,7 @@ class Target(ABC):
     noun = "edge"
     may_change = False  # whether an edge that is deleted can come back as another
     is_bipartite = False
+    changes_at_finish = False  # whether `finish` may change the solver
 
     @property
     @abstractmethod
@@ -64,7 +65,7 @@ class Target(ABC):
     def figures(self) -> dict[str, float]:
         """For the trace and for JSON."""
 
-    def final_figures(self) -> dict[str, float]:
+    def final_figures(self) -> dict[str, Any]:
         """For JSON: with those that cost too much to ask for after every batch."""
         return self.figures()
 
@@ -78,6 +79,16 @@ class Target(ABC):
     def watch(self, pieces: Iterable[Updates]) -> Iterable[Updates]:
         """Sees the whole stream pass, with the batches that a resumed run passes over."""
         return pieces
+
+    def finish(self) -> bool:
+        """Work on the solution once the stream has ended.
+
+        Returns whether Ctrl-C has cut that short, and left a solution that is still to be written.
+        """
+        return False
+
+    def verify(self) -> None:
+        self.solver.verify()
 
     def notes(self) -> list[str]:
         """What the user should know, once the stream has ended."""

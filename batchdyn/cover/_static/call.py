@@ -1,40 +1,13 @@
-"""`set_cover`, and its result."""
+"""`set_cover`: its arguments, and what they mean."""
 
-import logging
 import math
-from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from batchdyn._core import InputError, Seeds, flag, number, team_of
-from batchdyn._core.naming import in_no_set
-from batchdyn.cover._improving import Improver, read_limits
-from batchdyn.cover._partial import PartialSearch
-from batchdyn.cover._problem import Problem
-from batchdyn.cover._static.given import Given, costs_by_set
+from batchdyn.cover._improving import read_limits
+from batchdyn.cover._static.given import costs_by_set
 from batchdyn.cover._static.reading import Titles, read_instance
-from batchdyn_kernels.arrays import Array, Float64Array
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class SetCover:
-    """What `set_cover` has found. Its cost and its bound are integers if all costs are whole."""
-
-    cover: Array
-    """The chosen sets, in the order in which they were given."""
-    cost: float
-    """The sum of their costs, correctly rounded."""
-    lower_bound: float
-    """No sets cost less that cover what was asked. With a budget: that cover as many as these."""
-    uncovered: Array
-    """The elements that no chosen set holds, in the order in which they were given."""
-    covered: int
-    """The number of the other elements."""
-    most_covered: int
-    """No sets within the budget cover more. Without a budget: the elements that are in any set."""
-    interrupted: bool
-    """Whether Ctrl-C ended the search before its time."""
+from batchdyn.cover._static.solving import Question, SetCover, solve
 
 
 def set_cover(
@@ -88,67 +61,13 @@ def set_cover(
     progress = None if progress is None else flag(progress, "progress")
     if budget is not None and share != 1:
         raise InputError("share and budget ask two different questions; pass one of them")
-    most_cost = math.inf if budget is None else _at_most(budget)
+    budget = None if budget is None else _at_most(budget)
     given = read_instance(sets, Titles(set_column, element_column, cost_column), team)
-    problem = _coverable(given, costs_by_set(given, costs, team))
-    need = problem.num_elements if budget is not None else _need(given, share)
-
-    search: Improver | PartialSearch
-    search = whole = Improver(problem, None, None, seed, team.size)
-    if need < problem.num_elements or whole.cost > most_cost:
-        search = PartialSearch(problem, whole.cover, need, most_cost, seed, team.size)
-    interrupted = False
-    if limits.seconds or limits.steps:
-        try:
-            search.run(limits, progress)
-        except KeyboardInterrupt:
-            interrupted = True
-            logging.getLogger("batchdyn").warning("set_cover was interrupted, and returns its best")
-    return _result(given, problem, search, interrupted)
+    question = Question(share, budget, limits, seed, team.size, progress)
+    return solve(given, costs_by_set(given, costs, team), question)
 
 
 def _at_most(budget: Any) -> float:
     """The greatest float that is within it."""
     nearest = number(budget, "budget", 0, math.inf)
     return math.nextafter(nearest, 0) if nearest > budget else nearest
-
-
-def _coverable(given: Given, costs: Float64Array) -> Problem:
-    """Without the elements that are in no set."""
-    offsets, sets = given.rows
-    return Problem(offsets[np.diff(offsets, prepend=-1) > 0], sets.astype(np.int32), costs)
-
-
-def _need(given: Given, share: float) -> int:
-    """The fewest elements for which `covered / all >= share`: 7 for 0.07 of 100, and not 8."""
-    count = len(given.elements)
-    need = max(math.floor(share * count) - 1, 0)
-    while need < count and need / count < share:
-        need += 1
-    bare = np.flatnonzero(np.diff(given.rows.offsets) == 0)
-    if need > count - len(bare):
-        fault = in_no_set(bare, given.elements.shown)
-        if share < 1:
-            raise InputError(f"share={share} takes {need:,} of {count:,} elements, but {fault}")
-        raise InputError(f"{fault}. To cover all others, pass budget=math.inf, or a lower share")
-    return need
-
-
-def _result(
-    given: Given, problem: Problem, search: Improver | PartialSearch, interrupted: bool
-) -> SetCover:
-    chosen, is_chosen = search.cover, np.zeros(problem.num_sets, np.bool_)
-    is_chosen[chosen] = True
-    is_covered = np.diff(given.rows.offsets) > 0
-    is_covered[is_covered] = np.logical_or.reduceat(is_chosen[problem.sets], problem.offsets[:-1])
-    cost = math.fsum(problem.costs[chosen].tolist())
-    kind = float if (problem.costs % 1).any() else int
-    return SetCover(
-        given.sets.labelled(chosen),
-        kind(cost),
-        kind(min(search.bound, cost)),
-        given.elements.labelled(np.flatnonzero(~is_covered)),
-        int(np.count_nonzero(is_covered)),
-        search.most_covered if isinstance(search, PartialSearch) else problem.num_elements,
-        interrupted,
-    )

@@ -14,8 +14,13 @@ _END_TITLES = [
     re.compile(rf"({words})({_NOUN})*|({_NOUN})+({suffixes})")
     for words, suffixes in [("source|src|from|start|u", "1|a"), ("target|dst|dest|to|end|v", "2|b")]
 ]
+SET_TITLE = re.compile(r"((sub)?set|test(case|suite)?|suite|context)s?(id|name|no)?")
+ELEMENT_TITLE = re.compile(
+    r"(covered)?(elem(ent)?|item|member|line|branch|statement|requirement|mutant)s?"
+    r"(id|name|no|number)?"
+)
 _OPERATION_TITLE = re.compile(r"op|operation|action|change|event|update")
-_TIME_TITLE = re.compile(r"t|ts|(unix)?(date|time|stamp|epoch)+|created(at)?")
+TIME_TITLE = re.compile(r"t|ts|(unix)?(date|time|stamp|epoch)+|created(at)?")
 _SIGN_TITLE = re.compile(r"sign|weight|rating|polarity")
 INDEX_TITLE = re.compile(r"|Unnamed: \d+|__index_level_\d+__")  # as pandas writes them
 # The first that fits just one column decides.
@@ -24,7 +29,7 @@ _WEIGHT_TITLES = [
     re.compile(r"w|(rating|score|value|count)s?|similarity|affinity|strength"),
 ]
 # The seconds since 1970 from 1973 to 2033, perhaps in thousandths, millionths or billionths.
-_UNIX_TIME = re.compile(r"([1-9]\d{8}|1\d{9})(\d{3}){0,3}")
+UNIX_TIME = re.compile(r"([1-9]\d{8}|1\d{9})(\d{3}){0,3}")
 
 # Those that show a column to be one of operations, and all that it may then hold.
 _TELLING = {
@@ -66,6 +71,12 @@ def titled_ends(titles: list[Any]) -> tuple[int, int] | None:
     return None if first is None or second is None else (first, second)
 
 
+def titled_members(titles: list[Any]) -> tuple[int, int] | None:
+    """The columns whose titles are the usual words for a set and for its element."""
+    first, second = titled(titles, SET_TITLE), titled(titles, ELEMENT_TITLE)
+    return None if first is None or second is None else (first, second)
+
+
 def cells_in(rows: list[Row], column: int) -> list[str]:
     return [str(row[column]).lower() for row in rows if len(row) > column]
 
@@ -84,7 +95,7 @@ def looks_like_header(rows: list[Row]) -> bool:
     rest = [row for row in rows[1:] if row != first]  # files that were joined repeat it
     if any(title in row[:2] for title in first[:2] for row in rest if isinstance(title, str)):
         return False
-    if titled_ends(first):
+    if titled_ends(first) or titled_members(first):
         return True
     if not rest or len(first) < 2:
         return False
@@ -104,10 +115,11 @@ def _is_number(column: Column) -> bool:
 def named_titles(hints: Hints) -> set[str]:
     """The columns that the user has chosen by their titles."""
     chosen = *(hints.columns or ()), hints.operation_column, hints.time_column, hints.weight_column
+    chosen += hints.members.elements if hints.members else ()
     return {str(each).lower() for each in chosen if each and not _is_number(each)} - {NO_COLUMN}
 
 
-def _find(column: Column, titles: list[Any], option: str) -> int:
+def find_column(column: Column, titles: list[Any], option: str) -> int:
     if _is_number(column):
         if int(column) < 1:
             raise InputError(f"{option} counts columns from 1")
@@ -133,7 +145,9 @@ def _deletes_an_earlier_row(rows: list[Row], column: int) -> bool:
 def _operation_column(titles: list[Any], rows: list[Row], hints: Hints) -> int | None:
     if hints.operation_column is not None:
         is_none = str(hints.operation_column).lower() == NO_COLUMN
-        return None if is_none else _find(hints.operation_column, titles, "--operation-column")
+        return (
+            None if is_none else find_column(hints.operation_column, titles, "--operation-column")
+        )
     column, by_title = operation_column_in(rows), titled(titles, _OPERATION_TITLE)
     if column is None and by_title is not None and len(titles) > 2:
         cells = set(cells_in(rows, by_title))
@@ -157,9 +171,9 @@ def _operation_column(titles: list[Any], rows: list[Row], hints: Hints) -> int |
 def time_column(titles: list[Any], width: int, taken: Iterable[int | None], hints: Hints) -> int:
     """Without titles it is the last, as in the data sets of SNAP and KONECT."""
     if hints.time_column is not None:
-        return _find(hints.time_column, titles, "--time-column")
+        return find_column(hints.time_column, titles, "--time-column")
     others = sorted(set(range(width)).difference(taken))
-    if (by_title := titled(titles, _TIME_TITLE)) in others:
+    if (by_title := titled(titles, TIME_TITLE)) in others:
         return by_title
     if not others or (titles and len(others) > 1):
         raise InputError("no column is known to hold times; name one with --time-column")
@@ -168,7 +182,7 @@ def time_column(titles: list[Any], width: int, taken: Iterable[int | None], hint
 
 def weight_column_given(titles: list[Any], hints: Hints) -> int | None:
     column = hints.weight_column
-    return None if column is None else _find(column, titles, "--weight-column")
+    return None if column is None else find_column(column, titles, hints.weight_option)
 
 
 def titled_weights(titles: list[Any]) -> int | None:
@@ -179,14 +193,14 @@ def titled_weights(titles: list[Any]) -> int | None:
 
 def _may_be_weights(cells: list[str]) -> bool:
     numbers = sum(cell == "nan" or bool(marks_that_fit(cell)) for cell in cells)
-    return 2 * numbers >= len(cells) and not (cells and all(map(_UNIX_TIME.fullmatch, cells)))
+    return 2 * numbers >= len(cells) and not (cells and all(map(UNIX_TIME.fullmatch, cells)))
 
 
 def _weights_by_content(titles: list[Any], rows: list[Row], others: Columns) -> int:
     """The one column of numbers that is left."""
     widths = [len(row) for row in rows] or [3]  # a file with no row has any column
     width = len(titles) or max(multimode(widths) if others.operation is None else widths)
-    taken = {*others.ends, others.operation, others.time, titled(titles, _TIME_TITLE)}
+    taken = {*others.ends, others.operation, others.time, titled(titles, TIME_TITLE)}
     taken.update(x for x, title in enumerate(titles) if INDEX_TITLE.fullmatch(str(title)))
     left = [column for column in range(width) if column not in taken]
     fitting = [column for column in left if _may_be_weights(cells_in(rows, column))]
@@ -215,16 +229,14 @@ def choose_columns(titles: list[Any], rows: list[Row], hints: Hints) -> Columns:
     if hints.wants_weights and weight is None:
         weight = titled_weights(titles)
     if hints.columns:
-        one, other = (_find(each, titles, "--columns") for each in hints.columns)
+        one, other = map(find_column, hints.columns, (titles, titles), hints.end_options)
     elif ends := titled_ends(titles):
         one, other = ends
     else:
         taken = {operation, weight, 0 if titles[:1] == [""] else None}
         if hints.time_column is not None or width > 2 + (operation is not None):
             is_given = hints.time_column is not None
-            taken.add(
-                time_column(titles, 0, (), hints) if is_given else titled(titles, _TIME_TITLE)
-            )
+            taken.add(time_column(titles, 0, (), hints) if is_given else titled(titles, TIME_TITLE))
         one, other = [column for column in range(6) if column not in taken][:2]
     if hints.weight_column is None and weight in (one, other, operation):
         weight = None
@@ -234,10 +246,12 @@ def choose_columns(titles: list[Any], rows: list[Row], hints: Hints) -> Columns:
         weight = _weights_by_content(titles, rows, Columns((one, other), operation, time))
     used = [each for each in (one, other, operation, time, weight) if each is not None]
     if len(set(used)) < len(used):
-        options = (
-            "--columns and --operation-column"
-            if weight is None
-            else "--columns, --operation-column and --weight-column"
+        *options, last = dict.fromkeys(
+            [
+                *hints.end_options,
+                "--operation-column",
+                *[hints.weight_option] * (weight is not None),
+            ]
         )
-        raise InputError(f"one column is chosen twice; see {options}")
+        raise InputError(f"one column is chosen twice; see {', '.join(options)} and {last}")
     return Columns((one, other), operation, time, weight)

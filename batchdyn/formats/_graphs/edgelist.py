@@ -18,15 +18,17 @@ from batchdyn.formats._graphs.columns import (
     weights_note,
 )
 from batchdyn.formats._graphs.graph_file import GraphFile
+from batchdyn.formats._graphs.table_file import TELLING_ROWS, Piece, TableFile
 from batchdyn.formats._input_file import Hints
-from batchdyn.formats._text import Row, Table, TextSource, head_of, mostly_numeric
+from batchdyn.formats._text import Names, Row, Table, TextSource, head_of, mostly_numeric
 from batchdyn_kernels.arrays import Int8Array
 from batchdyn_kernels.formats.fields import SPACE
 from batchdyn_kernels.formats.numbers import INTEGER
 
 _UNKNOWN = -1
 _PADDED = re.compile(rb"0\d+")
-_TELLING_ROWS = 200
+_PADDED_ROWS = 200
+_CUTTING_ADVICE = "--delimiter if the fields are cut wrongly, or --skip-lines for a title"
 
 
 def _has_row_names(head: Table, rows: list[Row], titles: int) -> bool:
@@ -49,11 +51,9 @@ def _operations(table: Table, column: int) -> Int8Array:
     return kinds
 
 
-class EdgeList(GraphFile):
-    _WIDTH_ADVICE = (
-        " (pass --format hyperedges if each row is a hyperedge, --delimiter if the fields are cut"
-        " wrongly, or --skip-lines for a title)"
-    )
+class EdgeList(GraphFile, TableFile):
+    place_noun = "line"
+    _WIDTH_ADVICE = f" (pass --format hyperedges if each row is a hyperedge, {_CUTTING_ADVICE})"
 
     def __init__(self, source: TextSource, delimiter: int, hints: Hints) -> None:
         head = head_of(source, delimiter)
@@ -69,8 +69,11 @@ class EdgeList(GraphFile):
         # Titles with spaces in them do not line up with columns that spaces separate.
         if rows and len(titles) != len(rows[0]) and delimiter == SPACE:
             titles = []
+        self.titles, self._pair = titles, "two vertices"
+        if hints.members:
+            self._pair, self._WIDTH_ADVICE = "a set and an element", f" (pass {_CUTTING_ADVICE})"
         try:
-            self._columns = columns = choose_columns(titles, rows, hints)
+            self.columns = columns = choose_columns(titles, rows, hints)
         except InputError as error:
             raise InputError(f"{source.name}: {error}") from None
         names = bool(rows) and not mostly_numeric(rows, columns.ends)
@@ -97,7 +100,7 @@ class EdgeList(GraphFile):
             self._note_columns(titles, int(head.widths.max(initial=0)))
 
     def _note_columns(self, titles: Row, width: int) -> None:
-        ends, *others = self._columns
+        ends, *others = self.columns
         if titled_ends(titles) and min(ends) > 1:
             one, other = (titles[column] for column in ends)
             self.notes.append(
@@ -115,13 +118,27 @@ class EdgeList(GraphFile):
         )
 
     def _note_zeros(self, head: Table, has_header: bool) -> None:
-        ends = self._columns.ends
-        firsts = head.firsts[head.widths > max(ends)][has_header:_TELLING_ROWS]
+        ends = self.columns.ends
+        firsts = head.firsts[head.widths > max(ends)][has_header:_PADDED_ROWS]
         texts = head.texts((firsts[:, None] + np.array(ends)).ravel())
         if padded := next(filter(_PADDED.fullmatch, texts), None):
             self.notes.append(
                 f"{padded.decode()} is read as a number; to keep its zeros, pass --names"
             )
+
+    def first_rows(self) -> list[list[str]]:
+        head, start = head_of(self.source, self._delimiter), int(self._has_header)
+        return head.cells(slice(start, start + TELLING_ROWS))
+
+    def with_hints(self, hints: Hints) -> TableFile:
+        return EdgeList(self.source, self._delimiter, hints)
+
+    def pieces(self, more: list[int], names: Names) -> Iterator[Piece]:
+        for table in self._tables():
+            updates, least = self._read(table), 1 + max(more, default=0)
+            self._check_widths(table, least, f"{least} fields", even=False)
+            cells = [names.number(table, table.firsts + column) for column in more]
+            yield Piece(updates, table.line_numbers, cells)
 
     def _tables(self) -> Iterator[Table]:
         for table in super()._tables():
@@ -131,7 +148,7 @@ class EdgeList(GraphFile):
 
     def _drop_repeated_headers(self, table: Table) -> None:
         """As in files that were joined."""
-        ends = self._columns.ends
+        ends = self.columns.ends
         if len(self._header) <= max(ends) or not all(isinstance(x, str) for x in self._header):
             return
         rows = np.flatnonzero(table.widths == len(self._header))
@@ -146,8 +163,8 @@ class EdgeList(GraphFile):
             table.keep(np.isin(np.arange(len(table)), rows, invert=True))
 
     def _read(self, table: Table) -> Updates:
-        ends, operation, *_ = columns = self._columns
-        expected = "two vertices" if columns.width == 2 else f"{columns.width} fields"
+        ends, operation, *_ = columns = self.columns
+        expected = self._pair if columns.width == 2 else f"{columns.width} fields"
         self._check_widths(table, columns.width, expected, self._is_even and not self._weights)
         if self._most_fields and (is_wide := table.widths > self._most_fields).any():
             row = int(is_wide.argmax())

@@ -62,7 +62,8 @@ class GraphFile(InputFile):
                 raise InputError(f"{self.source.name}: {error}") from None
 
     def _weigh_by(self, column: int, hints: Hints) -> None:
-        self._weights, self.has_weights = WeightColumn(column, hints.decimal), True
+        self._weights = WeightColumn(column, hints.decimal, may_lack=bool(hints.members))
+        self.has_weights = True
 
     def _find_weights(self, hints: Hints, usual: int) -> None:
         """For a format that has no titles, and its ends before the usual column."""

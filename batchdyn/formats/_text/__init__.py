@@ -21,6 +21,7 @@ from batchdyn.formats._text.weights import (
     are_no_weights,
     as_weight,
     fault_of,
+    has_doubtful_mark,
     marks_that_fit,
 )
 from batchdyn.formats._text.writer import as_lines, compressing, content_suffix

@@ -117,6 +117,11 @@ class Table:
                 raise self.error_at(field, "is not UTF-8; pass the file's --encoding") from None
         return strings
 
+    def cells(self, rows: slice) -> list[list[str]]:
+        """As text, numbers too."""
+        spans = zip(self.firsts[rows], self.widths[rows].clip(max=_SAMPLE_COLUMNS), strict=True)
+        return [list(map(_leniently, self.texts(x + np.arange(width)))) for x, width in spans]
+
     def sample(self, count: int = _SAMPLE_ROWS) -> list[Row]:
         """The first rows."""
         rows = []

@@ -47,18 +47,27 @@ def are_no_weights(values: Array) -> BoolArray:
     return ~(np.abs(values) <= MAX_WEIGHT)
 
 
+def has_doubtful_mark(text: str) -> bool:
+    """Of a text that gave no weight: whether it would, with the decimal mark known."""
+    return any(abs(as_weight(text, mark)) <= MAX_WEIGHT for mark in DECIMAL_MARKS)
+
+
 def fault_of(text: str) -> str:
     """Of a text that gave no weight. It goes on from that text."""
-    if any(abs(as_weight(text, mark)) <= MAX_WEIGHT for mark in DECIMAL_MARKS):
+    if has_doubtful_mark(text):
         mark = "comma" if "," in text else "point"
         return f"has a {mark} that may mark decimals or thousands; pass --decimal comma or point"
     return f"{NO_WEIGHT}. Correct it, or {WEIGHT_ADVICE}"
 
 
 class WeightColumn:
-    """Unless the user names the decimal mark, the first chunk may show it."""
+    """Unless the user names the decimal mark, the first chunk may show it.
 
-    def __init__(self, column: int, decimal: str | None) -> None:
+    One that `may_lack` numbers gives NaN for them, and leaves the error to its caller.
+    """
+
+    def __init__(self, column: int, decimal: str | None, may_lack: bool = False) -> None:
+        self._may_lack = may_lack
         self.column, self._decimal, self._is_settled = column, decimal, decimal is not None
 
     def _settle_mark(self, table: Table, fields: Int64Array) -> None:
@@ -82,7 +91,11 @@ class WeightColumn:
         fields = table.firsts[chosen] + self.column
         is_empty = table.widths[chosen] <= self.column
         is_empty |= table.fields.kinds.take(fields, mode="clip") == EMPTY
-        if is_empty.any():
+        weights = np.zeros(len(table))
+        if self._may_lack:
+            weights[chosen[is_empty]] = np.nan
+            chosen, fields = chosen[~is_empty], fields[~is_empty]
+        elif is_empty.any():
             fault = f"has no weight in column {self.column + 1}. Fill it in, or {WEIGHT_ADVICE}"
             raise table.error(chosen[is_empty.argmax()], fault)
         if not self._is_settled:
@@ -93,7 +106,8 @@ class WeightColumn:
             by_text = {text: as_weight(text, self._decimal) for text in set(texts)}
             values[others] = [by_text[text] for text in texts]
         if (is_bad := are_no_weights(values)).any():
-            table.refuse(fields, is_bad, fault_of(*table.strings(fields[is_bad][:1])))
-        weights = np.zeros(len(table))
-        weights[rows] = values
+            (text,) = table.strings(fields[is_bad][:1])
+            if not self._may_lack or has_doubtful_mark(text):
+                table.refuse(fields, is_bad, fault_of(text))
+        weights[chosen] = values
         return weights

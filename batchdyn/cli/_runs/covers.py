@@ -1,0 +1,133 @@
+"""A set cover and a vertex cover as `cover` sees them."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from batchdyn import Changes, DynamicSetCover
+from batchdyn._core import Updates, as_one_side, labels_for
+from batchdyn._core.saving import Snapshot, SnapshotReader
+from batchdyn._core.store import KeyTable
+from batchdyn.cli._runs.cover_endings import Ending
+from batchdyn.cli._runs.targets import OnGraph, OnHypergraph, Table, Target
+from batchdyn.cli._words import amount, counted
+from batchdyn.formats._hypergraphs.hypergraph_file import HypergraphFile
+from batchdyn.formats._input_file import InputFile
+from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int64Array
+from batchdyn_kernels.graph.sides import RIGHT
+from batchdyn_kernels.runtime.threads import Team
+
+
+class _Cover(Target):
+    solver: DynamicSetCover
+    title, noun, set_noun = "Instance", "element", "set"
+    rule = "each element is in a chosen set"
+    pricing = "unit costs"
+
+    def __init__(self, solver: DynamicSetCover, ending: Ending) -> None:
+        self.solver, self._ending = solver, ending
+        self.changes_at_finish = ending.changes_the_solver
+
+    @property
+    def solution(self) -> str:
+        return f"a {'partial ' * self._ending.is_partial}{self.set_noun} cover"
+
+    @property
+    def size_label(self) -> str:
+        return f"{self.set_noun.capitalize()} cover's size"
+
+    def sizes(self) -> tuple[int, int]:
+        return self.solver.size, self.solver.num_elements
+
+    def figures(self) -> dict[str, float]:
+        cover = self.solver
+        return {
+            "size": cover.size,
+            "cost": cover.cost,
+            "lower_bound": cover.lower_bound,
+            "elements": cover.num_elements,
+        }
+
+    def finish(self) -> bool:
+        return self._ending.run(self.solver)
+
+    def verify(self) -> None:
+        super().verify()
+        self._ending.verify(self.solver)
+
+    def final_figures(self) -> dict[str, Any]:
+        return self.figures() | {"problem": f"{self.set_noun} cover"} | self._ending.figures()
+
+    def summary(self) -> dict[str, str]:
+        figures, plural = self.final_figures(), "vertices" if self.set_noun == "vertex" else "sets"
+        size, cost, bound = figures["size"], figures["cost"], figures["lower_bound"]
+        return {
+            "Problem": f"{self.solution}: {self._ending.rule(self.noun) or self.rule}",
+            self.title: counted(figures["elements"], self.noun),
+            "Cover": f"{size:,} {self.set_noun if size == 1 else plural}",
+            "Cost": f"{amount(cost)}, with {self.pricing}",
+            **self._ending.summary(cost, bound),
+        }
+
+    def table(self, file: InputFile, as_csv: bool) -> Table:
+        sets = np.sort(self._ending.cover(self.solver))
+        if file.sides:
+            sides, vertices = file.named_sides(sets & RIGHT), labels_for(True).decode(sets)
+            return ["side", self.set_noun], zip(sides, file.labelled(vertices), strict=True)
+        return [self.set_noun], zip(file.labelled(sets))
+
+
+class SetCoverTarget(_Cover, OnHypergraph):
+    def __init__(
+        self,
+        solver: DynamicSetCover,
+        ending: Ending,
+        file: HypergraphFile,
+        costs: Float64Array | None,
+    ) -> None:
+        super().__init__(solver, ending)
+        self.file, self._costs = file, costs
+        if costs is not None:
+            self.pricing = "the file's costs"
+        ending.take_file(file, costs)
+
+    def has(self, edges: Int64Array) -> BoolArray:
+        return self.solver.has_elements(edges[:, 0])
+
+    def constants(self) -> list[Array]:
+        return super().constants() + ([] if self._costs is None else [self._costs])
+
+
+class VertexCoverTarget(_Cover, OnGraph):
+    """An edge is an element, and its ends are its sets."""
+
+    title, noun, set_noun = "Graph", "edge", "vertex"
+    rule = "each edge of the graph has a chosen end"
+
+    def __init__(self, solver: DynamicSetCover, ending: Ending, file: InputFile) -> None:
+        super().__init__(solver, ending)
+        self.is_bipartite, self._name = bool(file.sides), file.source.name
+        self._vertices = KeyTable(Team(1))
+
+    def snapshot(self) -> Snapshot:
+        return {"vertices": self._vertices.arrays.keys[: self._vertices.used].copy()}
+
+    def restore(self, saved: SnapshotReader) -> None:
+        vertices = saved.array("vertices", np.int64)
+        self._vertices.restore(vertices, np.zeros(len(vertices), np.int8))
+
+    def _sets(self, edges: Int64Array) -> Int64Array:
+        return as_one_side(edges, self._name) if self.is_bipartite else edges
+
+    def _ids(self, edges: Int64Array) -> Int64Array:
+        one, other = self._vertices.intern(self._sets(edges).ravel()).reshape(-1, 2).T
+        return np.minimum(one, other) << 32 | np.maximum(one, other)
+
+    def has(self, edges: Int64Array) -> BoolArray:
+        return self.solver.has_elements(self._ids(edges))
+
+    def update(self, delete: Int64Array, insert: Updates) -> Changes:
+        edges = insert.edges.compress(self.are_edges(insert.edges), axis=0)
+        changes = self.solver.update(self._ids(delete), (self._ids(edges), self._sets(edges)))
+        return replace(changes, ignored=changes.ignored + len(insert.edges) - len(edges))
