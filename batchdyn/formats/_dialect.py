@@ -10,6 +10,7 @@ from batchdyn.formats._graphs.columns import (
     named_titles,
     operation_column_in,
     titled_ends,
+    titled_members,
 )
 from batchdyn.formats._input_file import Hints
 from batchdyn.formats._text import Row, TextSource, head_of, is_numeric
@@ -97,6 +98,20 @@ def _titles_above_names(rows: list[Row], gaps: list[bool], hints: Hints) -> int:
     return 0
 
 
+def _titles_above_members(rows: list[Row]) -> int | None:
+    """`None` unless a row has a set's and an element's titles, and none above it is like data."""
+    for count, row in enumerate(rows[: _MOST_TITLES + 1]):
+        if titled_members(row) and looks_like_header(rows[count:]):
+            has_numbers = any(is_numeric([cell]) for cell in rows[-1])
+            are_unlike = (
+                has_numbers or len(each) != len(row) or "" in each for each in rows[:count]
+            )
+            return count if all(are_unlike) else None
+        if any(is_numeric([cell]) for cell in row[1:]):
+            break
+    return None
+
+
 def skip_titles(source: TextSource, delimiter: int, hints: Hints) -> None:
     head = head_of(source, delimiter)
     rows = head.sample()
@@ -108,6 +123,8 @@ def skip_titles(source: TextSource, delimiter: int, hints: Hints) -> None:
         count = next(
             (i for i, row in enumerate(rows) if wanted <= {str(x).lower() for x in row}), 0
         )
+    elif hints.is_for_cover and (above_members := _titles_above_members(rows)) is not None:
+        count = above_members
     elif (above_numbers := _titles_above_numbers(rows, gaps, hints)) is not None:
         count = above_numbers
     else:

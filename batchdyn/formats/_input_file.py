@@ -39,6 +39,7 @@ class Hints:
     weighted: bool = False
     weight_column: Column | None = None
     decimal: str | None = None
+    is_for_cover: bool = False
     members: Members | None = None
 
     def __post_init__(self) -> None:

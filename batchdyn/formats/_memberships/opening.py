@@ -87,6 +87,7 @@ def _as_shown(table: TableFile, hints: Hints, wishes: Wishes, older_notes: int) 
 def open_for_cover(
     source: TextSource, format: str | None, hints: Hints, wishes: Wishes
 ) -> InputFile:
+    hints = replace(hints, is_for_cover=True)
     if members := wishes.members:
         members = members if wishes.has_costs else members._replace(cost=None)
         table = open_input(source, format, hints.for_members(members, wishes.decimal))
