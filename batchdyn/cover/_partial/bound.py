@@ -17,21 +17,25 @@ from batchdyn_kernels.arrays import Float64Array
 from batchdyn_kernels.cover.improving.table import Table
 from batchdyn_kernels.cover.partial.prices import count_bargains
 
-# A step is a share of the mean price. It grows after a better bound, and shrinks once the
+# A step is a share of a price. It grows after a better bound, and shrinks once the
 # bound has fallen so many times since.
-_FIRST_STEP, _LEAST_STEP, _LONGEST_STEP = 0.2, 1e-4, 2.0
+_FIRST_STEP, _LEAST_STEP, _LONGEST_STEP = 0.16, 1e-4, 1.6
 _GROWTH, _SHRINKING, _PATIENCE = 1.1, 0.7, 2
+# An element's stride follows its own price, and this share of the mean, so that it can leave 0.
+_SHARE_OF_MEAN = 0.25
+# Keeps quotients finite, whatever the costs.
+TINY = 1e-150
 _EXACT_INTEGERS = 2.0**53
 
 
-def _cut_down(prices: Float64Array, excess: float) -> Float64Array:
-    """Lower the highest to one level, by this much in all."""
-    high, level = prices, math.inf
-    while len(high) and excess:
-        level = (high.sum() - excess) / len(high)
+def _capped(prices: Float64Array, strides: Float64Array, spare: int) -> Float64Array:
+    """Lower the highest to one level, by `spare` of their strides in all."""
+    high, weights, level = prices, 1 / strides, math.inf
+    while len(high) and spare:
+        level = ((high * weights).sum() - spare) / weights.sum()
         if (is_high := high > level).all():
             break
-        high = high[is_high]
+        high, weights = high[is_high], weights[is_high]
     return prices.clip(0, max(level, 0))
 
 
@@ -82,9 +86,9 @@ class PartialBound:
         self._bargains /= 2  # a mean over the last steps, which zigzags less than the very last
         # An element's price falls if it is in several bargains, and rises if it is in none. Those
         # that may stay uncovered share the highest price.
-        step = self._step * self._last.prices.mean()
-        wanted = self._last.prices + step * (1 - self._bargains)
-        self._last = self._priced(_cut_down(wanted, step * (len(wanted) - count)))
+        prices, pulls = self._last.prices, 1 - self._bargains
+        strides = self._step * (prices + _SHARE_OF_MEAN * prices.mean()) / abs(pulls).clip(1) + TINY
+        self._last = self._priced(_capped(prices + strides * pulls, strides, len(prices) - count))
         before, self._last_value = self._last_value, self._value(self._last, count)
         self._failures += self._last_value <= before
         if self._last_value > self._value(self.best, count):

@@ -14,6 +14,9 @@ from batchdyn_kernels.arrays import NO_INTEGERS, Int32Array, Int64Array
 from batchdyn_kernels.cover.partial.goal import Goal
 from batchdyn_kernels.cover.partial.greedy import NEVER, choose_greedily, count_gains, drop_spare
 
+# Pruning frees a part of the budget, which is spent again up to so many times.
+_REFILLS = 3
+
 
 class Choice(NamedTuple):
     sets: Int64Array  # ascending
@@ -89,4 +92,9 @@ def greedy_choice(goal: Goal) -> Choice:
     if ending := (_cheapest_ending if is_reached else _fullest_ending)(goal, run):
         last, step = ending
         choices.append(pruned(goal, _Run(goal, np.append(run.order[:step], last)).order))
-    return min(choices, key=lambda choice: choice.rank(goal))
+    best = min(choices, key=lambda choice: choice.rank(goal))
+    for _ in range(_REFILLS * (best.covered < goal.need)):
+        best, before = pruned(goal, _Run(goal, best.sets).order), best
+        if best.covered == before.covered:
+            break
+    return best

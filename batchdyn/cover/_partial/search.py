@@ -17,13 +17,15 @@ from batchdyn_kernels.cover.improving.table import Side
 from batchdyn_kernels.cover.partial.goal import Goal
 
 # Without a search the bound gets this much work, in a number of steps within these limits.
-_FIRST_WORK, _FEWEST_STEPS, _MOST_STEPS = 1 << 25, 20, 100
+_FIRST_WORK, _FEWEST_STEPS, _MOST_STEPS = 1 << 25, 25, 100
 # A step of the bound takes about as long as so many passes over the table, and so many reads.
 _PASSES_OF_A_STEP, _WORK_OF_A_STEP = 3, 50_000
-# The share of a search that goes to the bound, until that has settled.
-_BOUNDS_SHARE = 0.15
-# The first cooling has so much work for each walk and each membership of a chosen set.
-_FIRST_COOLING = 300
+# A search starts with so many steps of the bound, within this share of its length. Until the bound
+# has settled, it then gets a share of each cooling's work.
+_EARLY_STEPS, _EARLY_SHARE, _LATER_SHARE = 100, 0.3, 0.2
+# The first cooling has so much work for each walk and each membership of a chosen set. Once
+# little is left they end at once, so their doubling needs a limit.
+_FIRST_COOLING, _LONGEST_COOLING = 300, 2.0**50
 # Each walk has arrays by element and by set.
 _MOST_WALKS = 16
 # A cost that is so close to its bound is optimal but for rounding.
@@ -106,17 +108,23 @@ class PartialSearch:
         self._annealer = annealer = Annealer(goal, bound, lanes, self._seeds)
         work = _FIRST_COOLING * lanes * float(np.diff(goal.members.offsets)[self._best.sets].sum())
         step = _PASSES_OF_A_STEP * size(self._table) + _WORK_OF_A_STEP
+        for _ in range(_EARLY_STEPS):
+            if bound.is_settled or budget.used > _EARLY_SHARE:
+                break
+            bound.tighten(self._count)
+            yield step
         while not self._is_optimal():
-            # The last cooling takes all that is left, since one that is cut short is wasted.
-            work = work if 3 * work < budget.work_left else max(budget.work_left, step)
-            steps = 0 if bound.is_settled else int(_BOUNDS_SHARE * work / step)
-            for _ in range(steps):
-                bound.tighten(self._count)
-                yield step
-            yield from annealer.cool(self._best, 0.97 * (work - steps * step), self._threads)
+            # A cooling is wasted if the next cannot be longer, so the last takes all that is left.
+            length = work if 3 * work <= budget.work_left else math.inf
+            yield from annealer.cool(self._best, length, budget, self._threads)
             self._gathered()
             yield step
-            work *= 2
+            for _ in range(int(_LATER_SHARE * work / step)):
+                if bound.is_settled:
+                    break
+                bound.tighten(self._count)
+                yield step
+            work = min(2 * work, _LONGEST_COOLING)
 
     def run(self, limits: Limits, progress: bool | None = None) -> None:
         """Search until a limit is reached or the choice is proven optimal."""
