@@ -171,6 +171,8 @@ def test_memberships_that_are_removed_do_not_count(cli):
     content = "set,element,op\na,1,add\na,2,add\nb,2,add\nb,3,add\nb,3,remove\n"
     answer, note = solved(cli, content)
     assert (answer, "--operation-column none" in note) == (("set cover", 2, 1), True)
+    rights = "role,right,pay\na,add,1\na,delete,1\nb,add,2\n"
+    assert solved(cli, rights, *NUMBERS) == (("set cover", 2, 1), "")
 
 
 def test_a_doubtful_decimal_mark_is_asked_for(cli):

@@ -28,7 +28,7 @@ _EARLY_STEPS, _EARLY_SHARE, _LATER_SHARE = 100, 0.3, 0.2
 _FIRST_COOLING, _LONGEST_COOLING = 300, 2.0**50
 # Each walk has arrays by element and by set.
 _MOST_WALKS = 16
-# A cost that is so close to its bound is optimal but for rounding.
+# A cost that is not whole, and so close to its bound, is optimal but for rounding.
 _TOLERANCE = 1e-7
 
 
@@ -91,7 +91,8 @@ class PartialSearch:
         return self._bound.most_covered(self._budget) if self._bound else 0
 
     def _is_optimal(self) -> bool:
-        if self.bound < self._best.cost * (1 - _TOLERANCE):
+        tolerance = 0 if self._bound and self._bound.unit else _TOLERANCE
+        if self.bound < self._best.cost * (1 - tolerance):
             return False
         return self._count == self._goal.need or self.most_covered <= self._count
 

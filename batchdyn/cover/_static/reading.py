@@ -99,7 +99,8 @@ def _from_table(table: Any, team: Team) -> Given:
         return given
     raise InputError(
         f"sets: this table, with the columns {first_few(titles)}, is no matrix of 0 and 1. If each"
-        " row is a membership, name set_column and element_column, and perhaps cost_column"
+        " row is a membership, name set_column and element_column, and perhaps cost_column."
+        " For a matrix of counts, pass `table > 0`"
     )
 
 

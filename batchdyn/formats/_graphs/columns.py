@@ -238,6 +238,8 @@ def choose_columns(titles: list[Any], rows: list[Row], hints: Hints) -> Columns:
             is_given = hints.time_column is not None
             taken.add(time_column(titles, 0, (), hints) if is_given else titled(titles, TIME_TITLE))
         one, other = [column for column in range(6) if column not in taken][:2]
+    if hints.members and hints.operation_column is None and operation in (one, other):
+        operation = None  # elements may well be called `add` and `delete`
     if hints.weight_column is None and weight in (one, other, operation):
         weight = None
     known = one, other, operation, weight
