@@ -50,12 +50,13 @@ class Best:
         if paid > self.prices.total:
             self.prices = _Summed(feasible, paid)
 
-    def bound_from(self, paid: float) -> float:
-        bound = max(paid * (1 - RELATIVE_MARGIN) - ABSOLUTE_MARGIN, 0.0)
+    @property
+    def bound(self) -> float:
+        bound = max(self.prices.total * (1 - RELATIVE_MARGIN) - ABSOLUTE_MARGIN, 0.0)
         return float(math.ceil(bound)) if self.costs_are_whole else bound
 
     @property
     def is_optimal(self) -> bool:
         cost, paid = self.cover.total, self.prices.total
         margin = _ROUNDING if self.costs_are_whole else RELATIVE_MARGIN
-        return self.bound_from(paid) >= cost or paid >= cost * (1 - margin)
+        return self.bound >= cost or paid >= cost * (1 - margin)

@@ -1,10 +1,15 @@
 """Runs a search's stages within its limits, and shows its progress."""
 
+import sys
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 
-from batchdyn._core.progress import Stopwatch, progress_bar
+from tqdm import tqdm
+
+from batchdyn._core.progress import Stopwatch
 from batchdyn.cover._improving.limits import Budget, Stage
+
+_BAR = "improving {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
 
 
 def drive(
@@ -12,13 +17,15 @@ def drive(
 ) -> None:
     """Until a limit is reached or they end. By default a bar shows if there is a terminal."""
     stopwatch = Stopwatch()
-    with nullcontext() if progress is False else progress_bar(100, "%") as bar:
+    is_shown = bool(sys.stderr and sys.stderr.isatty()) if progress is None else progress
+    shown = tqdm(total=1.0, leave=False, miniters=0, bar_format=_BAR) if is_shown else nullcontext()
+    with shown as bar, closing(stages):
         while budget.used < 1:
             with stopwatch:
+                if bar is not None:
+                    bar.set_postfix_str(status(), refresh=not bar.postfix)
+                    bar.update(budget.used - bar.n)
                 work = next(stages, None)
             if work is None:
                 break
             budget.seconds, budget.work = budget.seconds + stopwatch.last, budget.work + work
-            if bar is not None:
-                bar.set_postfix_str(status(), refresh=False)
-                bar.update(min(int(100 * budget.used), 100) - bar.n)

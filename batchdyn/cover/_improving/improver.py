@@ -1,19 +1,23 @@
-"""Runs the search within its limits, shows its progress, and holds its result."""
+"""The search's front: it takes the instance and the limits, and holds the result."""
 
-from contextlib import nullcontext
+from contextlib import closing
 from functools import cached_property
 
 import numpy as np
 
 from batchdyn._core import Seeds, team_of
-from batchdyn._core.progress import Stopwatch, progress_bar
+from batchdyn._core.progress import Stopwatch
 from batchdyn.cover._improving.best import Best
-from batchdyn.cover._improving.limits import Budget, Limits
+from batchdyn.cover._improving.driving import drive
+from batchdyn.cover._improving.limits import Budget, Limits, Stage
 from batchdyn.cover._improving.parts import table_of
 from batchdyn.cover._improving.search import search
 from batchdyn.cover._problem import Problem
 from batchdyn_kernels.arrays import Float64Array, Int64Array
 from batchdyn_kernels.cover.improving.table import Side
+
+# Collecting the last covers takes about this share of the time that the first one took.
+_RESERVE = 0.25
 
 
 class Improver:
@@ -33,12 +37,14 @@ class Improver:
     ) -> None:
         self._problem, self._start, self._prices = problem, start, prices
         self._seeds, self._threads = Seeds(seed), team_of(threads).size
+        self._setup = Stopwatch()
 
     @cached_property
     def _best(self) -> Best:
-        """Made at its first use, so that `run` counts the time."""
-        table = table_of(Side(self._problem.offsets, self._problem.sets), self._problem.costs)
-        return Best(table, self._start, self._prices, self._threads)
+        """Made at its first use, so that a caller who catches Ctrl-C has an `Improver` to ask."""
+        with self._setup:
+            table = table_of(Side(self._problem.offsets, self._problem.sets), self._problem.costs)
+            return Best(table, self._start, self._prices, self._threads)
 
     @property
     def cover(self) -> Int64Array:
@@ -56,25 +62,29 @@ class Improver:
     @property
     def bound(self) -> float:
         """The sum of the prices, less a margin for rounding. It is whole if all costs are."""
-        return self._best.bound_from(self._best.prices.total)
+        return self._best.bound
 
     def run(self, limits: Limits, progress: bool | None = None) -> None:
         """Search until a limit is reached or the cover is proven optimal.
 
-        By default a bar shows the progress if standard error is a terminal.
+        The first run's seconds include those of the first cover. By default a bar shows the
+        progress if standard error is a terminal.
         """
-        budget, stopwatch = Budget(limits), Stopwatch()
-        with stopwatch:
-            best = self._best
-        budget.seconds = stopwatch.total
-        stages = search(best, budget, self._seeds, self._threads)
-        with nullcontext() if progress is False else progress_bar(100, "%") as bar:
-            while budget.used < 1 and not best.is_optimal:
-                with stopwatch:
-                    work = next(stages, None)
-                if work is None:
-                    break
-                budget.seconds, budget.work = stopwatch.total, budget.work + work
-                if bar is not None:
-                    bar.set_postfix_str(f"cost {self.cost:g}, bound {self.bound:g}", refresh=False)
-                    bar.update(min(int(100 * budget.used), 100) - bar.n)
+        if self._best.is_optimal:
+            return
+        budget = Budget(limits, self._threads)
+        budget.seconds = self._setup.total + _RESERVE * self._setup.last
+        self._setup.total = 0.0
+        drive(self._until_optimal(budget), budget, self._status, progress)
+
+    def _until_optimal(self, budget: Budget) -> Stage[None]:
+        rng = np.random.default_rng(self._seeds.draw())
+        with closing(search(self._best, budget, rng)) as stages:
+            for work in stages:
+                if self._best.is_optimal:
+                    return
+                yield work
+
+    def _status(self) -> str:
+        cost, bound = self.cost, self.bound
+        return f"cost {cost:,.10g}, bound {bound:,.10g}, gap {1 - bound / cost:.2%}"

@@ -1,7 +1,7 @@
 """When a search ends: after some seconds, or after some counted work."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import Any, NamedTuple, TypeVar
 
 from batchdyn._core import InputError, integer, number
@@ -37,8 +37,11 @@ def read_limits(seconds: Any, steps: Any) -> Limits:
 class Budget:
     """What a search has spent of its limits."""
 
-    def __init__(self, limits: Limits) -> None:
-        self.limits, self.seconds, self.work = limits, 0.0, 0
+    def __init__(self, limits: Limits, threads: int = 1) -> None:
+        self.limits, self.threads, self.seconds, self.work = limits, threads, 0.0, 0
+        # A search by seconds alone cannot repeat, so it may as well suit the machine.
+        self.repeats = limits.steps is not None
+        self.lanes = FIXED_LANES if self.repeats else max(threads, 2)
 
     @property
     def used(self) -> float:
@@ -46,6 +49,11 @@ class Budget:
         spent = self.seconds, self.work / STEP
         pairs = zip(spent, self.limits, strict=True)
         return max(part / limit if limit else 1.0 for part, limit in pairs if limit is not None)
+
+    def from_now(self) -> Callable[[], float]:
+        """A function like `used`, for what is left now."""
+        began = self.used
+        return lambda: (self.used - began) / (1 - began) if began < 1 else 1.0
 
     @property
     def work_left(self) -> float:

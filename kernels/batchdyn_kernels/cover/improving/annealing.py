@@ -4,30 +4,31 @@ The energy is the cost of the chosen sets, plus that of the cheapest set of each
 So any state can be mended into a cover that costs no more than its energy.
 """
 
-import math
+import numpy as np
 
 from batchdyn_kernels.cover.improving.lane import Lane, add, drop, keep_as_best, random_bits
 from batchdyn_kernels.cover.improving.table import Table
 from batchdyn_kernels.runtime.jit import step
 
-# A flip that raises the energy by more than so many temperatures is not worth a random number.
-_HOPELESS = 14.0
-_BITS_TO_SHARE = 2.0**-63
+# Metropolis's rule allows a rise of up to an exponentially distributed number of temperatures.
+# These are its quantiles, which spare each visit a logarithm.
+_THRESHOLDS = -np.log((np.arange(1 << 12) + 0.5) / (1 << 12))
+_HOPELESS = float(_THRESHOLDS[0])
 
 
 @step
 def search_by_annealing(table: Table, lane: Lane) -> None:
     """At the lane's temperature, until its work is no longer negative. A weight is in `unit`s."""
     tally = lane.tally[0]
-    each, unit, coldness = tally.cursor, tally.unit, 1 / tally.temperature
+    each, unit, coldness = max(tally.cursor, tally.first), tally.unit, 1 / tally.temperature
     while tally.work < 0:
-        each = each + 1 if each + 1 < len(lane.sets) else 0
-        tally.work += 3
+        each = each + 1 if each + 1 < tally.stop else tally.first
+        tally.work += 2
         is_chosen = lane.sets[each].is_chosen
         rise = (table.costs[each] - lane.scores[each] * unit) * (
             -coldness if is_chosen else coldness
         )
-        if rise > _HOPELESS or random_bits(lane) * _BITS_TO_SHARE * (1 + math.exp(rise)) > 1:
+        if rise > _HOPELESS or rise > _THRESHOLDS[random_bits(lane) % len(_THRESHOLDS)]:
             continue
         if is_chosen:
             drop(table, lane, each)

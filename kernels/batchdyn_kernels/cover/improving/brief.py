@@ -4,14 +4,20 @@ import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Float64Array, Int64Array
 from batchdyn_kernels.cover.improving.greedy import mend
-from batchdyn_kernels.cover.improving.lane import ELEMENT, SET, TALLY, Lane, begin
+from batchdyn_kernels.cover.improving.lane import (
+    ELEMENT,
+    LEAST_COST,
+    SET,
+    SWAPPING,
+    TALLY,
+    WEIGHTING,
+    Lane,
+    begin,
+)
 from batchdyn_kernels.cover.improving.table import Side, Table, transposed
-from batchdyn_kernels.cover.improving.weighting import search_by_weighting
+from batchdyn_kernels.cover.improving.weighting import CHEAPER, search_by_weighting
 from batchdyn_kernels.primitives.hashing import mix
 from batchdyn_kernels.runtime.jit import serial_kernel, subroutine
-
-# The search divides by costs. Beside any cost that matters, this one is still nothing.
-_LEAST_COST = 1e-280
 
 
 @subroutine
@@ -28,8 +34,7 @@ def _new_lane(num_elements: int, best: BoolArray) -> Lane:
     )
     for element in range(num_elements):
         lane.elements[element].weight = 1
-    lane.tally[0].p[0] = 64
-    lane.tally[0].p[1] = 1
+    lane.tally[0].stop = len(best)
     return lane
 
 
@@ -41,19 +46,23 @@ def search_from(
     table = Table(sets, transposed(sets, len(costs)), np.empty(len(costs), np.float64))
     first, best = np.zeros(len(costs), np.bool_), np.zeros(len(costs), np.bool_)
     for each in range(len(costs)):
-        table.costs[each] = max(costs[each], _LEAST_COST)
+        table.costs[each] = max(costs[each], LEAST_COST)
     for each in start:
         first[each] = True
     mend(table, first)
     for each in range(len(costs)):
         best[each] = first[each]
     lane = _new_lane(len(sets.offsets) - 1, best)
-    begin(table, lane)
-    lane.tally[0].work, lane.tally[0].draws = -work if len(lane.elements) else 0, mix(seed)
-    search_by_weighting(table, lane)
+    begin(table, lane, np.zeros(len(lane.elements), np.int32))
+    tally = lane.tally[0]
+    tally.draws = mix(seed)
+    # Each method gets out of some places where the other is stuck.
+    for method in (SWAPPING, WEIGHTING):
+        tally.method, tally.work = method, -work // 2 * (len(lane.elements) > 0)
+        search_by_weighting(table, lane)
     mend(table, best)
-    change = 0.0
+    added = dropped = 0.0
     for each in range(len(costs)):
-        if best[each] != first[each]:
-            change += costs[each] if best[each] else -costs[each]
-    return best if change < 0 else first
+        added += costs[each] * (best[each] and not first[each])
+        dropped += costs[each] * (first[each] and not best[each])
+    return best if added < dropped * CHEAPER else first

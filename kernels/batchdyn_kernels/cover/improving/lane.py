@@ -12,13 +12,18 @@ from batchdyn_kernels.arrays import Array, BoolArray, Int32Array, Int64Array, in
 from batchdyn_kernels.cover.improving.table import Table, add_over, length, places
 from batchdyn_kernels.primitives.hashing import mix
 from batchdyn_kernels.runtime.jit import inline, step
+from batchdyn_kernels.runtime.memory import ITEMS_PER_LINE
 
 # A flip's bookkeeping and mispredicted branches take as long as so many reads.
 _FLIP_WORK = 24
+# The searches divide by costs, so their table has none below this. Beside any other it is nothing.
+LEAST_COST = 1e-250
 
 SET = np.dtype(
     [
         ("stamp", np.int64),  # the move that last flipped it
+        ("trial", np.int64),  # the last trial of a swap that has met it
+        ("relief", np.int64),  # the part of its score that the set on trial would cover too
         ("place", np.int32),  # in `Lane.chosen`
         ("is_chosen", np.bool_),
         ("is_trailed", np.bool_),
@@ -33,13 +38,16 @@ ELEMENT = np.dtype(
     ],
     align=True,
 )
+_COUNTS = ["work", "moves", "trials", "draws", "records"]
+_LENGTHS = ["chosen", "uncovered", "trail"]
+# The lane's region is the sets from `first` to `stop`. It flips no other.
+_SETTINGS = ["method", "first", "stop"]
 TALLY = np.dtype(
-    [(name, np.int64) for name in ("work", "moves", "draws", "chosen", "uncovered", "trail")]
-    + [(name, np.int64) for name in ("cursor", "uncovered_weight", "records", "method")]
+    [(name, np.int64) for name in [*_COUNTS, *_LENGTHS, *_SETTINGS, "cursor", "uncovered_weight"]]
     + [(name, np.float64) for name in ("cost", "best_cost", "temperature", "unit")]
-    # Keeps two lanes' tallies out of one cache line.
-    + [("p", np.float64, 8)]
+    + [("padding", np.int64, 2 * ITEMS_PER_LINE)]  # so that no two lanes write to one cache line
 )
+WEIGHTING, SWAPPING, ANNEALING = range(3)
 
 
 class Lane(NamedTuple):
@@ -93,7 +101,7 @@ def _unlist_uncovered(table: Table, lane: Lane, element: int) -> None:
     add_over(table.sets, element, lane.scores, -record.weight)
 
 
-@step
+@inline
 def add(table: Table, lane: Lane, added: int) -> None:
     tally, score = lane.tally[0], lane.scores[added]
     _note_flip(table, lane, added)
@@ -112,7 +120,7 @@ def add(table: Table, lane: Lane, added: int) -> None:
     lane.scores[added] = score
 
 
-@step
+@inline
 def drop(table: Table, lane: Lane, dropped: int) -> None:
     tally, score = lane.tally[0], lane.scores[dropped]
     _note_flip(table, lane, dropped)
@@ -143,11 +151,19 @@ def keep_as_best(lane: Lane, cost: float) -> None:
 
 
 @step
-def begin(table: Table, lane: Lane) -> None:
-    """Choose the sets of `best`, in a lane that has nothing else yet but its weights."""
-    for element in range(len(lane.elements)):
-        _list_uncovered(table, lane, element)
-    for each in range(len(lane.best)):
+def begin(table: Table, lane: Lane, owners: Int32Array) -> None:
+    """Choose the region's sets of `best`, in a lane that has only its weights and settings yet.
+
+    `owners` has a set of `best` for each element. The lane answers for those that its region owns.
+    """
+    tally = lane.tally[0]
+    for element in range(len(owners)):
+        if tally.first <= owners[element] < tally.stop:
+            _list_uncovered(table, lane, element)
+        else:
+            lane.elements[element].holders = 2  # so it counts in no score
+    for each in range(tally.first, tally.stop):
         if lane.best[each]:
             add(table, lane, each)
-    keep_as_best(lane, lane.tally[0].cost)
+    keep_as_best(lane, tally.cost)
+    tally.moves = 1  # so that no set counts as just flipped

@@ -7,6 +7,7 @@ import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Float64Array, int64
 from batchdyn_kernels.cover.improving.table import (
+    NONE,
     Side,
     Table,
     add_over,
@@ -36,14 +37,14 @@ def plan_rows(side: Side, threads: int) -> Plan:
 
 
 @parallel
-def _subtract(block: Block, table: Table, prices: Float64Array, slacks: Float64Array) -> None:
-    for each in range(block.start, block.stop):
-        slacks[each] = table.costs[each] - sum_over(table.elements, each, prices)
+def _sum(block: Block, side: Side, by_item: Float64Array, sums: Float64Array) -> None:
+    for row in range(block.start, block.stop):
+        sums[row] = sum_over(side, row, by_item)
 
 
 @kernel
-def find_slacks(table: Table, prices: Float64Array, slacks: Float64Array, threads: int) -> None:
-    _subtract(plan_rows(table.elements, threads), table, prices, slacks)
+def find_sums(side: Side, by_item: Float64Array, sums: Float64Array, threads: int) -> None:
+    _sum(plan_rows(side, threads), side, by_item, sums)
 
 
 @lean_kernel
@@ -54,7 +55,7 @@ def find_least(side: Side, by_item: Float64Array, least: Float64Array) -> None:
 
 @lean_kernel
 def lower_prices(table: Table, prices: Float64Array, slacks: Float64Array) -> None:
-    """Make them feasible. Their sum falls by at most that of the negative slacks, now stale."""
+    """Make them feasible. Their sum falls by no more than that of the negative slacks."""
     for each in range(len(slacks)):
         if slacks[each] < 0:
             paid = sum_over(table.elements, each, prices)
@@ -83,19 +84,20 @@ def _flag_tightest(
         # Ties go to the sets that come first, so each element starts at a place of its own.
         place = row.start + mix(seed + element) % len(row)
         for i in range(count):
-            heap.keys[i], heap.items[i] = -np.inf, sets.items[place]
+            heap.keys[i], heap.items[i] = -np.inf, NONE
         for _ in row:
             each = int64(sets.items[place])
             if -slacks[each] > heap.keys[0]:
                 replace_first(heap, count, -slacks[each], each)
             place = place + 1 if place + 1 < row.stop else row.start
         for i in range(count):
-            flags[heap.items[i]] = True
+            if heap.keys[i] > -np.inf:
+                flags[heap.items[i]] = True
 
 
 @kernel
 def flag_tightest(
     sets: Side, slacks: Float64Array, count: int, seed: int, flags: BoolArray, threads: int
 ) -> None:
-    """Flag, for each element, so many of its sets with the least slack."""
+    """Flag, for each element, so many of its sets with the least slack, if that is finite."""
     _flag_tightest(plan_rows(sets, threads), sets, slacks, count, seed, flags)

@@ -6,10 +6,12 @@ import numpy as np
 
 from batchdyn_kernels.arrays import Array, Float64Array, Int32Array, Int64Array
 from batchdyn_kernels.primitives.prefix_sum import sizes_to_offsets
+from batchdyn_kernels.runtime.intrinsics import prefetch
 from batchdyn_kernels.runtime.jit import inline, serial_kernel
 from batchdyn_kernels.runtime.memory import empty
 
 NONE = -1
+_ROWS_AHEAD = 8
 
 
 class Side(NamedTuple):
@@ -85,6 +87,7 @@ def selected(side: Side, rows: Int64Array, numbers: Int32Array) -> Side:
         room += length(side, row)
     offsets, items, count = np.zeros(len(rows) + 1, np.int64), empty(room, np.int32), 0
     for i in range(len(rows)):
+        prefetch(side.items, side.offsets[rows[min(i + _ROWS_AHEAD, len(rows) - 1)]])
         for place in places(side, rows[i]):
             items[count] = numbers[side.items[place]]
             count += items[count] != NONE
