@@ -197,8 +197,9 @@ def test_reductions_solve_a_redundant_table_and_price_it():
         while True:
             next(stages)
     reduction = end.value.value
-    assert not len(reduction.part.elements)
-    assert reduction.taken.sum() == reduction.prices_of_whole(np.empty(0)).sum() == 150
+    assert not len(reduction.table.costs)
+    assert reduction.cover_of_whole(np.empty(0, np.bool_)).sum() == 150
+    assert reduction.prices_of_whole(np.empty(0)).sum() == 150
 
 
 def test_merging_takes_the_better_of_each_group():

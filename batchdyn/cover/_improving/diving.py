@@ -17,7 +17,7 @@ from batchdyn_kernels.cover.improving.fixing import fix_sets, flag_useful
 from batchdyn_kernels.cover.improving.greedy import mend
 from batchdyn_kernels.cover.improving.table import Table
 
-# A dive prices only so many sets for each element. With 15 it ends 2% higher on crew schedules.
+# A dive prices only so many sets for each element. With 15, a crew schedule cost 2% more.
 _WIDTH = 40
 # A set with a fraction above the first is taken at once. One below the second is not sorted.
 _SURE, _NEGLIGIBLE = 0.9, 0.01

@@ -1,13 +1,14 @@
 """Runs a search's stages within its limits, and shows its progress."""
 
 import sys
+import time
 from collections.abc import Callable
 from contextlib import closing, nullcontext
 
 from tqdm import tqdm
 
-from batchdyn._core.progress import Stopwatch
 from batchdyn.cover._improving.limits import Budget, Stage
+from batchdyn_kernels.runtime.numba_internals import event
 
 _BAR = "improving {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
 
@@ -15,17 +16,20 @@ _BAR = "improving {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
 def drive(
     stages: Stage[None], budget: Budget, status: Callable[[], str], progress: bool | None
 ) -> None:
-    """Until a limit is reached or they end. By default a bar shows if there is a terminal."""
-    stopwatch = Stopwatch()
+    """Until a limit is reached or they end. Loading kernels does not count.
+
+    By default a bar shows if standard error is a terminal.
+    """
     is_shown = bool(sys.stderr and sys.stderr.isatty()) if progress is None else progress
     shown = tqdm(total=1.0, leave=False, miniters=0, bar_format=_BAR) if is_shown else nullcontext()
-    with shown as bar, closing(stages):
+    # A `Stopwatch` around each stage would miss the time between them, which adds up to percents.
+    compiling, began = event.TimingListener(), time.perf_counter() - budget.seconds
+    with event.install_listener("numba:compiler_lock", compiling), shown as bar, closing(stages):
         while budget.used < 1:
-            with stopwatch:
-                if bar is not None:
-                    bar.set_postfix_str(status(), refresh=not bar.postfix)
-                    bar.update(budget.used - bar.n)
-                work = next(stages, None)
-            if work is None:
+            if bar is not None:
+                bar.set_postfix_str(status(), refresh=not bar.postfix)
+                bar.update(budget.used - bar.n)
+            if (work := next(stages, None)) is None:
                 break
-            budget.seconds, budget.work = budget.seconds + stopwatch.last, budget.work + work
+            budget.work += work
+            budget.seconds = time.perf_counter() - began - (compiling.done and compiling.duration)

@@ -13,9 +13,9 @@ class Incumbent:
     """It passes each gain on to `best`."""
 
     def __init__(self, best: Best, reduction: Reduction) -> None:
-        self._best, self._reduction, self.table = best, reduction, reduction.part.table
+        self._best, self._reduction, self.table = best, reduction, reduction.table
         self.costs_are_whole = best.costs_are_whole
-        self.chosen = reduction.cover_of_part(best.cover.values)
+        self.chosen = reduction.cover_of_rest(best.cover.values)
         mend(self.table, self.chosen)
         self.cost = np.inf
         self._pass_on()

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from batchdyn.cover._improving.limits import SLICE, Budget
-from batchdyn.cover._improving.parts import least_by_element, memberships, num_elements
+from batchdyn.cover._improving.parts import least_by_element, num_elements
 from batchdyn_kernels.arrays import BoolArray, Float64Array, Int32Array, Int64Array
 from batchdyn_kernels.cover.improving.greedy import mend
 from batchdyn_kernels.cover.improving.lane import ANNEALING, ELEMENT, LEAST_COST, SET, TALLY, Lane
 from batchdyn_kernels.cover.improving.portfolio import advance_lanes
-from batchdyn_kernels.cover.improving.regions import count_crossing, find_owners
+from batchdyn_kernels.cover.improving.regions import find_owners
 from batchdyn_kernels.cover.improving.table import Table
 
 # What a lane takes, and the most for all, so that many cores do not exhaust the memory.
@@ -60,7 +60,8 @@ def find_regions(table: Table, chosen: BoolArray, lanes: int, rng: np.random.Gen
             shares = (np.arange(1, count) + rng.uniform(-_JITTER, _JITTER)) / count
             borders = np.r_[0, sets[(shares * len(sets)).astype(np.int64)], len(chosen)]
             numbers = np.repeat(np.arange(count, dtype=np.int32), np.diff(borders))
-            if count_crossing(table.sets, owners, numbers) <= _MOST_CROSSING * memberships(table):
+            homes = np.repeat(numbers[owners], np.diff(table.sets.offsets))
+            if np.mean(numbers[table.sets.items] != homes) <= _MOST_CROSSING:
                 return Regions(borders, owners)
     return Regions(np.array([0, len(chosen)]), owners)
 
@@ -80,22 +81,22 @@ class Lanes:
         table = table._replace(costs=np.maximum(table.costs, LEAST_COST))
         self._table, self._regions = table, regions
         self._team_size = len(regions.borders) - 1
-        self.count = len(recipes) * self._team_size
-        by_set, by_element = (self.count, len(start)), (self.count, num_elements(table))
+        count = len(recipes) * self._team_size
+        by_set, by_element = (count, len(start)), (count, num_elements(table))
         self._lanes = Lane(
             np.zeros(by_set, SET),
             np.zeros(by_element, ELEMENT),
             np.zeros(by_set, np.int64),
             np.zeros(by_set, np.int32),
             np.zeros(by_element, np.int32),
-            np.tile(start, (self.count, 1)),
+            np.tile(start, (count, 1)),
             np.zeros(by_set, np.int32),
-            np.zeros((self.count, 1), TALLY),
+            np.zeros((count, 1), TALLY),
         )
         self._tally = self._lanes.tally[:, 0]
-        self._tally["draws"] = rng.integers(1 << 62, size=self.count)
+        self._tally["draws"] = rng.integers(1 << 62, size=count)
         self._mean_cost = table.costs[start].mean()
-        self._records = np.ones(self.count, np.int64)  # the start is each lane's first
+        self._records = np.ones(count, np.int64)  # the start is each lane's first
         for team, recipe in enumerate(recipes):
             self._prepare(self._lanes_of(team), recipe, prices, rng)
 

@@ -10,7 +10,7 @@ Result = TypeVar("Result")
 # A part of the search. It yields the work that it has done, wherever it may be stopped.
 Stage = Generator[int, None, Result]
 
-# Work is counted in list entries read. A kernel call gets about so much: a millisecond or two.
+# Work is counted in list entries read. A kernel call gets about so much: a few milliseconds.
 SLICE = 1 << 21
 # A search by steps has so many lanes on any machine, and a step is a slice for each of them.
 FIXED_LANES = 4
@@ -42,6 +42,8 @@ class Budget:
         # A search by seconds alone cannot repeat, so it may as well suit the machine.
         self.repeats = limits.steps is not None
         self.lanes = FIXED_LANES if self.repeats else max(threads, 2)
+        # A slice in every lane. By seconds, work stands for time, which more lanes do not add to.
+        self.work_of_slices = STEP if self.repeats else 2 * SLICE
 
     @property
     def used(self) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from batchdyn.cover._improving.limits import SLICE, Stage
-from batchdyn_kernels.arrays import BoolArray, Float64Array, Int64Array
+from batchdyn_kernels.arrays import Float64Array, Int64Array
 from batchdyn_kernels.cover.improving.prices import find_least, find_sums
 from batchdyn_kernels.cover.improving.regions import QUEUE, Queue, search_breadth_first
 from batchdyn_kernels.cover.improving.table import NONE, Side, Table, selected, transposed
@@ -50,30 +50,31 @@ def even_shares(table: Table) -> Float64Array:
 
 
 def part_of(table: Table, sets: Int64Array, elements: Int64Array | None = None) -> Part:
-    """Each of the elements, by default all, must be in one of the sets."""
+    """Each of the elements, by default all, must be in one of the sets. Both are sorted."""
     count = num_elements(table)
     elements = np.arange(count) if elements is None else elements
-    if np.array_equal(sets, np.arange(len(table.costs))) and np.array_equal(
-        elements, np.arange(count)
-    ):
+    if len(sets) == len(table.costs) and len(elements) == count:
         return Part(table, elements, sets)
-    numbers = np.full(count, NONE, np.int32)
+    return _cut(table, sets, elements)
+
+
+def _cut(table: Table, sets: Int64Array, elements: Int64Array) -> Part:
+    numbers = np.full(num_elements(table), NONE, np.int32)
     numbers[elements] = np.arange(len(elements))
     by_set = selected(table.elements, sets, numbers)
     return Part(Table(transposed(by_set, len(elements)), by_set, table.costs[sets]), elements, sets)
 
 
-def part_by_neighbours(table: Table, sets: BoolArray, elements: BoolArray) -> Stage[Part]:
-    """The flagged sets and elements, numbered in breadth-first order. It clears the flags."""
-    queues = [
-        Queue(each, np.empty(len(each) + 1, np.int64), np.zeros(1, QUEUE))
-        for each in (sets, elements)
-    ]
-    while not search_breadth_first(table, queues[0], queues[1], SLICE):
+def in_order_of_neighbours(table: Table) -> Stage[Part]:
+    """All of it, numbered in breadth-first order. The sets of each element are in rising order."""
+    sets, elements = (
+        Queue(np.ones(count, np.bool_), np.empty(count + 1, np.int64), np.zeros(1, QUEUE))
+        for count in (len(table.costs), num_elements(table))
+    )
+    while not search_breadth_first(table, sets, elements, SLICE):
         yield 2 * SLICE
-    return part_of(table, *(each.rows[: each.tally["length"][0]] for each in queues))
+    return _cut(table, sets.rows[:-1], elements.rows[:-1])
 
 
 def table_of(sets: Side, costs: Float64Array) -> Table:
-    """The elements of each set are in rising order."""
     return Table(sets, transposed(sets, len(costs)), costs)

@@ -13,6 +13,7 @@ from batchdyn_kernels.cover.improving.lane import ANNEALING, SWAPPING, WEIGHTING
 
 # For covers of up to so many sets, a heat is long enough for a search to settle.
 _SMALL_COVER = 5000
+# No recipe is best on all families. They are tried in this order.
 _FOR_SMALL = [
     Recipe(WEIGHTING, 12, 0.75),
     Recipe(SWAPPING, 40, 0.25),
@@ -44,9 +45,8 @@ class Portfolio:
         self._budget, self._rng, self._heats = budget, rng, 0
         self._length = 0.0
         is_small = incumbent.chosen.sum() <= _SMALL_COVER
-        recipes, self._growth = (
-            (_FOR_SMALL, _SMALL_GROWTH) if is_small else (_FOR_LARGE, _LARGE_GROWTH)
-        )
+        recipes = _FOR_SMALL if is_small else _FOR_LARGE
+        self._growth = _SMALL_GROWTH if is_small else _LARGE_GROWTH
         # What each gained for its work in its last heat. The one that ran longest ago comes first.
         self._rates = dict.fromkeys(recipes, math.inf)
 
@@ -80,14 +80,14 @@ class Portfolio:
     def _race(self, core: Part, lanes: Lanes, costs: list[float]) -> Stage[None]:
         budget, used, done = self._budget, self._budget.from_now(), 0
         # A heat that would leave too little for the next goes on to the limit.
-        is_last = budget.work_left < 2 * self._length * lanes.count
+        is_last = budget.work_left < 2 * self._length / SLICE * budget.work_of_slices
         interval = math.ceil(_PASSES_PER_COLLECTION * size(core.table) / SLICE)
         while is_last or done * SLICE < self._length:
             lanes.advance(max(used(), 0 if is_last else done * SLICE / self._length), budget)
             done += 1
             if done % interval == 0:
                 self._collect(core, lanes, costs)
-            yield SLICE * lanes.count
+            yield budget.work_of_slices
 
     def _collect(self, core: Part, lanes: Lanes, costs: list[float]) -> None:
         """Offer each team's new cover, and lower its cost in the list."""

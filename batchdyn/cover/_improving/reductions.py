@@ -5,9 +5,10 @@ import numpy as np
 from batchdyn.cover._improving.limits import SLICE, Budget, Stage
 from batchdyn.cover._improving.parts import (
     Part,
+    in_order_of_neighbours,
     memberships,
     num_elements,
-    part_by_neighbours,
+    part_of,
     size,
 )
 from batchdyn_kernels.arrays import BoolArray, Float64Array
@@ -39,38 +40,44 @@ def _rows(side: Side) -> Rows:
 
 
 class Reduction:
-    """`part` is what is left to solve, once the sets of `taken` are in the cover.
+    """`table` is what is left to solve. Neighbours have near numbers in it."""
 
-    Neighbours have near numbers in it.
-    """
+    def __init__(self, reducer: Reducer, ordered: Part, rest: Part) -> None:
+        """The reducer has worked on `ordered`, which is all of the whole, and has left `rest`."""
+        self.table, self._heirs = rest.table, reducer.heirs
+        self._order, self._rest = ordered.sets, rest.sets
+        self._sets, self._elements = ordered.sets[rest.sets], ordered.elements[rest.elements]
+        self._taken = np.zeros(len(ordered.sets), np.bool_)
+        self._taken[ordered.sets] = reducer.heirs == np.arange(len(reducer.heirs))
+        self._prices = np.zeros(len(ordered.elements))
+        self._prices[ordered.elements] = reducer.prices
 
-    def __init__(self, reducer: Reducer, part: Part) -> None:
-        self.part, self._heirs, self._prices = part, reducer.heirs, reducer.prices
-        self.taken: BoolArray = reducer.heirs == np.arange(len(reducer.heirs))
-
-    def cover_of_part(self, chosen: BoolArray) -> BoolArray:
-        """With the taken sets, it costs no more than this cover of the whole."""
-        sets, flags = np.flatnonzero(chosen), np.zeros_like(chosen)
+    def cover_of_rest(self, chosen: BoolArray) -> BoolArray:
+        """With the sets that were taken, it costs no more than this cover of the whole."""
+        sets, flags = np.flatnonzero(chosen[self._order]), np.zeros_like(chosen)
         find_last_heirs(self._heirs, sets)
         flags[sets] = True
-        return flags[self.part.sets]
+        return flags[self._rest]
 
     def cover_of_whole(self, chosen: BoolArray) -> BoolArray:
-        flags = self.taken.copy()
-        flags[self.part.sets] = chosen
+        flags = self._taken.copy()
+        flags[self._sets] = chosen
         return flags
 
     def prices_of_whole(self, prices: Float64Array) -> Float64Array:
         """An element that has forced a set pays for it, and any other that is gone pays nothing."""
         lifted = self._prices.copy()
-        lifted[self.part.elements] = prices
+        lifted[self._elements] = prices
         return lifted
 
 
-def reduce(table: Table, budget: Budget) -> Stage[Reduction]:
+def reduce(whole: Table, budget: Budget) -> Stage[Reduction]:
     """Until nothing more can be removed, or it has had its share of the budget."""
+    ordered = yield from in_order_of_neighbours(whole)
+    table = ordered.table
+    yield 2 * size(table)
     # The comparisons need both sides in order.
-    elements, sets = _rows(transposed(table.elements, num_elements(table))), _rows(table.elements)
+    elements, sets = _rows(table.sets), _rows(transposed(table.sets, len(table.costs)))
     heirs = np.full(len(table.costs), NONE, np.int32)
     reducer = Reducer(elements, sets, table.costs, heirs, np.zeros(num_elements(table)))
     yield 2 * size(table)
@@ -85,6 +92,6 @@ def reduce(table: Table, budget: Budget) -> Stage[Reduction]:
         for rows in elements, sets:
             while rows.waiting.items[0] and used() < _MOST_SHARE:
                 yield 2 * visit_waiting(reducer, rows is sets, SLICE)
-    part = yield from part_by_neighbours(table, sets.sizes > 0, elements.sizes != GONE)
-    yield 2 * size(table)
-    return Reduction(reducer, part)
+    rest = part_of(table, np.flatnonzero(sets.sizes > 0), np.flatnonzero(elements.sizes != GONE))
+    yield 2 * size(rest.table)
+    return Reduction(reducer, ordered, rest)

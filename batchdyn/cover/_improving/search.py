@@ -17,7 +17,7 @@ from batchdyn.cover._improving.relaxation import Relaxation, made_feasible
 
 # The relaxation runs alone until, for one of these pairs, its error is at most the first and it
 # has used the second, as a share of the budget. Or else for at most so many iterations.
-_FIRST_ENDS, _MOST_FIRST_ITERATIONS = ((0.002, 0.0), (0.02, 0.15), (math.inf, 0.3)), 3000
+_FIRST_ENDS, _MOST_FIRST_ITERATIONS = ((0.002, 0.0), (0.02, 0.15), (math.inf, 0.3)), 600
 # For each unit of work of the local searches, that of the dives: if they have gained less, or more.
 _DIVING_SHARES = 0.5, 6.0
 # And that of the relaxation: while its error is above `_ROUGH`, and then until it is `_SOLVED`.

@@ -25,9 +25,8 @@ def search_by_annealing(table: Table, lane: Lane) -> None:
         each = each + 1 if each + 1 < tally.stop else tally.first
         tally.work += 2
         is_chosen = lane.sets[each].is_chosen
-        rise = (table.costs[each] - lane.scores[each] * unit) * (
-            -coldness if is_chosen else coldness
-        )
+        rise_if_added = (table.costs[each] - lane.scores[each] * unit) * coldness
+        rise = -rise_if_added if is_chosen else rise_if_added
         if rise > _HOPELESS or rise > _THRESHOLDS[random_bits(lane) % len(_THRESHOLDS)]:
             continue
         if is_chosen:

@@ -21,15 +21,15 @@ from batchdyn_kernels.runtime.jit import inline, lean_kernel, step
 GONE = -1
 # A removal pays for so many reads for each of its items, so a redundant table is searched in full.
 _CREDIT_PER_REMOVED_ITEM = 32
-# A comparison of two rows misses the cache, and takes about as long as so many reads.
-_COMPARISON = 16
+# Seeking an item in another row takes about as long as so many reads.
+_SEEK_WORK = 8
 
 # `credit` is what may still be spent on searching for supersets. Each visit adds `allowance`.
 TALLY = np.dtype([(name, np.int64) for name in ("work", "credit", "allowance")])
 
 
 class Rows(NamedTuple):
-    side: Side
+    side: Side  # each list in rising order
     sizes: Int32Array  # the items that are left, or `GONE`
     signatures: Int64Array  # a bit for each item, by its hash. Items that are gone may linger
     waiting: Worklist
@@ -72,22 +72,25 @@ def _sign(rows: Rows, others: Rows, row: int) -> int:
 
 
 @inline
-def _lists(side: Side, row: int, item: int) -> bool:
-    low, high = side.offsets[row], side.offsets[row + 1] - 1
+def _seek(items: Int32Array, low: int, high: int, item: int) -> int:
+    """The first place before `high` with this item or a greater one, or else `high`."""
+    if low < high and items[low] >= item:  # as all along a duplicate
+        return low
     while low < high:
         middle = (low + high) >> 1
-        low, high = (middle + 1, high) if side.items[middle] < item else (low, middle)
-    return side.items[low] == item
+        low, high = (middle + 1, high) if items[middle] < item else (low, middle)
+    return low
 
 
 @step
 def _holds_all(rows: Rows, others: Rows, row: int, wider: int) -> bool:
+    items, low, high = rows.side.items, rows.side.offsets[wider], rows.side.offsets[wider + 1]
     for place in places(rows.side, row):
-        item = int64(rows.side.items[place])
-        if others.sizes[item] != GONE:
-            rows.tally[0].work += _COMPARISON
-            rows.tally[0].credit -= _COMPARISON
-            if not _lists(rows.side, wider, item):
+        if others.sizes[items[place]] != GONE:
+            rows.tally[0].work += _SEEK_WORK
+            rows.tally[0].credit -= _SEEK_WORK
+            low = _seek(items, low, high, items[place]) + 1
+            if low > high or items[low - 1] != items[place]:
                 return False
     return True
 

@@ -18,7 +18,7 @@ QUEUE = np.dtype([(name, np.int64) for name in ("length", "visited", "root")])
 class Queue(NamedTuple):
     """The sets or the elements that a breadth-first search has met."""
 
-    is_new: BoolArray  # by row: whether it is wanted and not met yet
+    is_new: BoolArray  # by row: whether it is not met yet
     rows: Int64Array  # with a spare place
     tally: Array
 
@@ -67,13 +67,3 @@ def find_owners(elements: Side, chosen: BoolArray, owners: Int32Array) -> None:
         if chosen[each]:
             for place in places(elements, each):
                 owners[elements.items[place]] = each
-
-
-@lean_kernel
-def count_crossing(sets: Side, owners: Int32Array, regions: Int32Array) -> int:
-    """The memberships whose set is in another region than the element's owner."""
-    count = 0
-    for element in range(len(owners)):
-        for place in places(sets, element):
-            count += regions[sets.items[place]] != regions[owners[element]]
-    return count
