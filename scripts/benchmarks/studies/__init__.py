@@ -2,6 +2,7 @@
 
 from benchmarks.studies import (
     batch_sizes,
+    best_covers,
     busy,
     calls,
     coloring,
@@ -74,6 +75,7 @@ ALL = {
     "cover": cover.RANDOM_STREAMS,
     "cover-files": cover.PUBLIC_STREAMS,
     "partial-cover": partial_cover.QUALITY,
+    "best-covers": best_covers.BEST_COVERS,
     "primitives": static.PRIMITIVES,
     "copying": static.AGAINST_COPYING,
     "reading": files.READING,
