@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from joblib.externals.loky import ProcessPoolExecutor
 
 from batchdyn_kernels.arrays import Float64Array, Int64Array
 
@@ -13,6 +14,8 @@ _TRIAL_ITERATIONS = 200
 # The share of the cover that a round of OR-Tools' large neighbourhood search clears. A third
 # of it, or three times as much, does about as well.
 _CLEARED = 0.1
+# HiGHS can overrun its time limit by minutes, so it is ended after so many seconds.
+_PATIENCE = 60.0
 
 
 class OrTools:
@@ -79,10 +82,21 @@ class OrTools:
         return best
 
 
-def by_highs(matrix: Any, costs: Float64Array, seconds: float) -> Int64Array | None:
-    """Its best cover at the time limit, if it has one."""
+def by_highs(matrix: Any, costs: Float64Array, seconds: float) -> tuple[Int64Array | None, float]:
+    """Its best cover if it has one, and the seconds that it took."""
+    process = ProcessPoolExecutor(1)
+    try:
+        return process.submit(_run_highs, matrix, costs, seconds).result(_PATIENCE)
+    except TimeoutError:
+        return None, _PATIENCE
+    finally:
+        process.shutdown(kill_workers=True)
+
+
+def _run_highs(matrix: Any, costs: Float64Array, seconds: float) -> tuple[Int64Array | None, float]:
     from scipy import optimize
 
+    began = time.perf_counter()
     result = optimize.milp(
         costs,
         constraints=optimize.LinearConstraint(matrix, 1),
@@ -90,4 +104,5 @@ def by_highs(matrix: Any, costs: Float64Array, seconds: float) -> Int64Array | N
         bounds=optimize.Bounds(0, 1),
         options={"time_limit": seconds, "mip_rel_gap": 0},
     )
-    return None if result.x is None else np.flatnonzero(result.x > 0.5)
+    cover = None if result.x is None else np.flatnonzero(result.x > 0.5)
+    return cover, time.perf_counter() - began

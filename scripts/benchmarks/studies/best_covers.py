@@ -1,7 +1,6 @@
 """`set_cover` against the best known covers, beside OR-Tools and HiGHS in the same time."""
 
 import os
-import time
 from collections.abc import Iterator
 from contextlib import closing
 from importlib.util import find_spec
@@ -77,9 +76,8 @@ def _or_tools(instance: _Instance, seconds: float, rounds: int) -> Record:
 
 
 def _highs(instance: _Instance, seconds: float, rounds: int) -> Record:
-    began = time.perf_counter()
-    cover = by_highs(instance.matrix, instance.costs, seconds)
-    record = {"highs_seconds": time.perf_counter() - began}
+    cover, taken = by_highs(instance.matrix, instance.costs, seconds)
+    record = {"highs_seconds": taken}
     return record if cover is None else record | {"highs": instance.cost_of(cover)}
 
 
