@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from batchdyn._core.solver import sequential, small_pair_batches
 from batchdyn._core.store import NeighbourStore, base, growing_lists, key_table, vertices
 from batchdyn.cli import main
+from batchdyn.cover import _greedy as cover_greedy
 from batchdyn.matching import _forest
 from batchdyn.matching._leveled.graphs import level_index, small_batches, structure
 from batchdyn.matching._leveled.hypergraphs import small_batches as small_hypergraph_batches
@@ -38,6 +39,7 @@ def small_limits(monkeypatch):
     monkeypatch.setattr(greedy, "FIRST_PREFIX", 16)
     monkeypatch.setattr(key_table, "DEAD_ALLOWANCE", 20)
     monkeypatch.setattr(vertices, "DIRECT_ALLOWANCE", 8)
+    monkeypatch.setattr(cover_greedy, "FEWEST_IN_PARALLEL", 3)
     monkeypatch.setattr(_forest, "LARGE_QUEUE", 2)
     monkeypatch.setattr(draining, "FEWEST_IN_A_ROUND", 2)
     monkeypatch.setattr(base, "CHUNK", 64)

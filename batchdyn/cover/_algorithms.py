@@ -4,8 +4,6 @@ import math
 from abc import abstractmethod
 from typing import Any, ClassVar, Self
 
-import numpy as np
-
 from batchdyn._core import MOST_EFFORT, Seeds, integer
 from batchdyn._core.saving import Snapshot, SnapshotReader, counters_of
 from batchdyn._core.solver import AlgorithmSpec, Rebuild
@@ -52,13 +50,13 @@ class MinimalCover(Cover):
         self._rebuilds = self._fallbacks = 0
 
     @abstractmethod
-    def _repair(self, step: Step, mean_cost: float) -> None: ...
+    def _repair(self, step: Step) -> None: ...
 
     def _follow(self, step: Step) -> Difference:
         instance, state, size = self._instance, self._state, self.size
         state.list_members(step.inserted)
         state.note_deletions(step)
-        self._repair(step, self.cost / max(size, 1))
+        self._repair(step)
         came, went = state.take_changes()
         if instance.costs_are_equal and size + len(came) - len(went) > instance.promised_size:
             self._fallbacks += 1
@@ -79,10 +77,9 @@ class MinimalCover(Cover):
         state.forget_weak_sets()
         return state.take_changes()
 
-    def _choose(self, sets: Int64Array) -> None:
+    def _choose(self, sets: Int64Array, renumbering: Renumbering) -> None:
         state = self._state
-        state.clear()
-        state.list_members(self.store.live_slots())
+        state.move(renumbering)
         state.start_from(sets)
         state.take_changes()
         state.taken.clear()
@@ -117,7 +114,7 @@ class MinimalCover(Cover):
 class Recompute(MinimalCover):
     """The static greedy, with pruning, after every batch."""
 
-    def _repair(self, step: Step, mean_cost: float) -> None:
+    def _repair(self, step: Step) -> None:
         self._rebuilds += 1
         self._state.start_from()
 
@@ -147,20 +144,24 @@ class Maintained(MinimalCover):
         self._start_small_batches()
         return self
 
-    def _repair(self, step: Step, mean_cost: float) -> None:
+    def _repair(self, step: Step) -> None:
         state, table = self._state, self.store.table
         # Lists still hold deleted elements, which must not eat the credit.
         pins = int(step.pins * min(table.used / max(table.live, 1), 2))
         self._credit = min(self._credit, SAVED_CREDIT) + self._effort * pins
         uncovered = state.note_insertions(step.inserted)
-        self._credit -= state.repair(uncovered, mean_cost, self._credit)
+        state.repair(uncovered, minds_lengths=True)
+        self._swap()
         if len(uncovered) == table.live:
             self._schedule.restart()  # the repair was a rebuild
         elif self._schedule.is_due_after(step):
             self._rebuild()
-        self._credit -= state.improve(self._credit, self._seeds.draw())
+            self._swap()
         if step.edit and self._effort:
             polish(self._instance, state, step, self._effort, self._seeds.draw())
+
+    def _swap(self) -> None:
+        self._credit -= self._state.improve(self._credit, self._seeds.draw())
 
     def _take(self, chosen: Int64Array) -> Difference:
         """Greedy is unlikely to beat it soon."""
@@ -173,12 +174,13 @@ class Maintained(MinimalCover):
 
     def _rebuild(self) -> None:
         """Take the static greedy's cover if it is cheaper."""
-        state, cover = self._state, self._state.cover
-        old = np.flatnonzero(cover.chosen)
+        state = self._state
+        old = state.chosen_sets()
         state.start_from()
-        before, after = cover.costs[old].sum(), cover.costs[cover.chosen].sum()
+        before, after = state.cost_of(old), state.cost_of(state.chosen_sets())
         if after >= before:
             state.start_from(old)
+            state.forget_weak_sets()
         wait = min(2 * self._schedule.patience, _MOST_PATIENCE)
         self._schedule.restart(1 if after < _WORTHWHILE * before else wait)
         self._rebuilds += 1

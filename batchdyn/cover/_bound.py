@@ -7,18 +7,24 @@ import numpy as np
 
 from batchdyn._core import MAX_COST
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store import GENEROUS_GROWTH, Renumbering, grown, tallied
+from batchdyn._core.store import GENEROUS_GROWTH, Renumbering, copy_into, grown, tallied
 from batchdyn.cover._edit import Edit
 from batchdyn.cover._instance import Instance, Schedule, Step
-from batchdyn_kernels.arrays import NO_INTEGERS, Float64Array, Int64Array
-from batchdyn_kernels.cover.dual import Dual, count_slack, settle_batch, share_costs
+from batchdyn_kernels.arrays import Float64Array, Int64Array
+from batchdyn_kernels.cover import dual
+from batchdyn_kernels.cover.dual import Dual
+from batchdyn_kernels.cover.set_sums import add_to_sets
 from batchdyn_kernels.cover.tally import ABSOLUTE_MARGIN, RELATIVE_MARGIN
-from batchdyn_kernels.graph.incidence import Incidence
+from batchdyn_kernels.primitives.elementwise import fill, take
 from batchdyn_kernels.primitives.hash_table import ABSENT, MAX_SLOTS
 
 # Above the rounding of NumPy's pairwise sum.
 _SUM_MARGIN = 2.0**-40
 _NO_LIMITS = np.empty(0)
+# Enough to share among threads, and few enough that most of those who could pay still can.
+_CHARGED_AT_ONCE = 1 << 14
+# Above what rounding takes from the same payments.
+_LEAST_LOSS = 2.0**-30
 
 
 class LowerBound:
@@ -56,7 +62,7 @@ class LowerBound:
             payments = grown(payments[: self._elements], size, threads)
         if len(slack) < len(instance.costs):
             slack = grown(slack, len(instance.costs), threads)
-        slack[self._sets : instance.num_sets] = instance.costs[self._sets : instance.num_sets]
+        copy_into(slack[self._sets :], instance.costs[self._sets : instance.num_sets], threads)
         self.dual, self._sets, self._elements = Dual(payments, slack), instance.num_sets, elements
 
     def note_prices(self, sets: Int64Array) -> None:
@@ -69,13 +75,22 @@ class LowerBound:
         if step.edit:
             self._follow_sets(step, step.edit)
         else:
-            self._settle(step.deleted, step.inserted)
+            self._refund(step.deleted)
+            self._charge(step.inserted)
         if self.schedule.is_due_after(step):
             self.refresh()
 
-    def _settle(self, gone: Int64Array, new: Int64Array, limits: Float64Array = _NO_LIMITS) -> None:
-        change = settle_batch(self._instance.store.graph, self.dual, gone, new, limits)
+    def _note_paid(self, change: float) -> None:
         self._paid = math.nextafter(self._paid + change, -math.inf)
+
+    def _refund(self, gone: Int64Array) -> None:
+        instance, (payments, slack) = self._instance, self.dual
+        amounts = take(payments, gone, instance.team.size)
+        add_to_sets(instance.store.graph, gone, amounts, slack[: self._sets], instance.team.size)
+        self._note_paid(-amounts.sum() * (1 + _SUM_MARGIN))
+
+    def _charge_in_turn(self, new: Int64Array, limits: Float64Array = _NO_LIMITS) -> None:
+        self._note_paid(dual.charge(self._instance.store.graph, self.dual, new, limits))
 
     def _follow_sets(self, step: Step, edit: Edit) -> None:
         """The changed sets' elements are refunded, and pay what they did as far as they can."""
@@ -83,51 +98,70 @@ class LowerBound:
         elements = np.append(step.inserted, edit.staying)
         former = np.append(edit.former, edit.staying)
         before = np.where(former == ABSENT, 0.0, payments[former])
-        self._settle(np.append(step.deleted, edit.staying), NO_INTEGERS)
+        self._refund(np.append(step.deleted, edit.staying))
         payments[edit.staying] = 0
         self.note_prices(step.sets)
         # An element with one set takes nothing from any other, so it goes first.
-        self._settle(NO_INTEGERS, elements[offsets[elements + 1] - offsets[elements] == 1])
-        self._settle(NO_INTEGERS, elements, before)
-        self._settle(NO_INTEGERS, elements)
+        self._charge_in_turn(elements[offsets[elements + 1] - offsets[elements] == 1])
+        self._charge_in_turn(elements, before)
+        self._charge(elements)
 
-    def _in_use(self) -> tuple[Incidence, Dual, Float64Array]:
-        instance, (payments, slack), sets = self._instance, self.dual, self._sets
-        return instance.store.graph, Dual(payments, slack[:sets]), instance.costs[:sets]
+    def _charge(self, elements: Int64Array) -> None:
+        """All that their sets allow, in turn. Most meet a set with no slack, and need no turn."""
+        graph, threads = self._instance.store.graph, self._instance.team.size
+        for start in range(0, len(elements), _CHARGED_AT_ONCE):
+            some = elements[start : start + _CHARGED_AT_ONCE]
+            self._charge_in_turn(dual.able_to_pay(graph, self.dual, some, threads))
 
-    def _top_up(self, live: Int64Array) -> None:
-        """The slack is exact. Charge each element what its sets still allow."""
-        self._settle(NO_INTEGERS, live)
-        self._paid = float(self.dual.payments[live].sum()) * (1 - _SUM_MARGIN)
+    def _compare_with_costs(self, live: Int64Array, amounts: Float64Array, as_ratio: bool) -> None:
+        """Put in each set's `slack` its cost, less its elements' amounts or divided by them."""
+        instance, slack = self._instance, self.dual.slack[: self._sets]
+        threads = instance.team.size
+        fill(slack, 0, threads)
+        add_to_sets(instance.store.graph, live, amounts, slack, threads)
+        dual.compare_with_costs(instance.costs[: self._sets], as_ratio, slack, threads)
 
     def _go_on_from(self, live: Int64Array, payments: Float64Array) -> None:
         self.dual.payments[live] = payments
-        count_slack(*self._in_use(), live, self._instance.team.size)
-        self._top_up(live)
+        self._compare_with_costs(live, payments, as_ratio=False)
+        self._paid = float(payments.sum()) * (1 - _SUM_MARGIN)
 
     def take(self, live: Int64Array, payments: Float64Array) -> None:
-        """Go on from these payments of all elements, which no set's cost is exceeded by."""
+        """Go on from these payments of all elements, which exceed no set's cost."""
         self._go_on_from(live, payments)
+        self._charge(live)
         self.schedule.restart()
+
+    def _shares(self, live: Int64Array) -> Float64Array:
+        """Payments that leave room for all the elements. It spoils the slack.
+
+        An element's weight is the cube of its least even share of a set's cost, which favours those
+        that are hard to cover. It then pays its least share by weight.
+        """
+        shares, graph = np.ones(len(live)), self._instance.store.graph
+        for power in (3, 1):
+            self._compare_with_costs(live, shares, as_ratio=True)
+            dual.scale_by_least(
+                graph, self.dual.slack, live, shares, power, self._instance.team.size
+            )
+        return shares
 
     def refresh(self) -> None:
         """Spread the payments anew, unless the present ones are better."""
         live = self._instance.store.table.live_slots()
-        before = self.dual.payments[live]
-        share_costs(*self._in_use(), live, self._instance.team.size)
-        self._top_up(live)
-        if self._paid < before.sum() * (1 - 2 * _SUM_MARGIN):
-            self._go_on_from(live, before)
-        self.schedule.restart()
+        before = take(self.dual.payments, live, self._instance.team.size)
+        self.take(live, self._shares(live))
+        if self._paid < before.sum() * (1 - _LEAST_LOSS):
+            self.take(live, before)
 
     def move(self, renumbering: Renumbering) -> None:
         """The instance is on a new store. A failed batch may have left payments half changed."""
-        payments = self.dual.payments[renumbering.live] if renumbering.is_compaction else None
+        live, payments = renumbering.live, self.dual.payments
         self._start()
-        if payments is None:
-            self.refresh()
+        if renumbering.is_compaction:
+            self._go_on_from(np.arange(len(live)), take(payments, live, self._instance.team.size))
         else:
-            self._go_on_from(np.arange(len(payments)), payments)
+            self.refresh()
 
     def snapshot(self) -> Snapshot:
         return {

@@ -13,7 +13,7 @@ from batchdyn.cover._sets import FORBIDDEN, REQUIRED, Sets
 from batchdyn.cover._store import NOWHERE, ElementStore, are_hidden
 from batchdyn.matching._checks import LivePins
 from batchdyn_kernels.arrays import BoolArray
-from batchdyn_kernels.cover.state import DELETED, Cover
+from batchdyn_kernels.cover.state import DELETED, TOP_LEVEL, Cover
 from batchdyn_kernels.graph.rows import Rows
 from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.lists import gather
@@ -93,7 +93,11 @@ def check_counts(instance: Instance, cover: Cover) -> None:
         "an element's chosen sets are miscounted",
     )
     owned = np.bincount(holders["xor"][holders["count"] == 1], minlength=len(sets))
-    require(np.array_equal(owned, cover.owned), "a set's own elements are miscounted")
+    require(
+        np.array_equal(owned, cover.owned)
+        and np.array_equal(owned.clip(0, TOP_LEVEL), cover.levels),
+        "a set's own elements are miscounted",
+    )
     require(owned[cover.chosen].all(), "a set of the cover is redundant")
     members, lists = gather(cover.members, sets, False, 1)
     is_live = cover.holders["count"][members] != DELETED

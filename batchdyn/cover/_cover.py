@@ -69,7 +69,7 @@ class Cover(Algorithm):
         """Unless the matching is all its state."""
         return NO_INTEGERS
 
-    def _choose(self, sets: Int64Array) -> None:
+    def _choose(self, sets: Int64Array, renumbering: Renumbering) -> None:
         """The instance is on a new store, and these are the chosen sets' new numbers."""
 
     def _own_stats(self) -> dict[str, Any]:
@@ -191,7 +191,7 @@ class Cover(Algorithm):
     def _move(self, chosen: Int64Array, rebuild: Rebuild, renumbering: Renumbering) -> Self:
         self._instance.adopt(rebuild(renumbering))
         self.store = renumbering.store
-        self._choose(self._instance.numbers_of(chosen))
+        self._choose(self._instance.numbers_of(chosen), renumbering)
         self.bound.move(renumbering)
         if not renumbering.is_compaction:
             self._count_anew()

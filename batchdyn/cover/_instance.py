@@ -59,7 +59,9 @@ class Instance:
         known, count = self.num_sets, self.store.vertices.count
         if count > len(self.costs):
             self.costs = grown(self.costs, max(count * 9 // 8, 2 * known), self.team.size)
-        if count > known:
+        if count > known and self.given.are_plain:
+            self.costs[known:count] = 1
+        elif count > known:
             self.price(np.arange(known, count))
         self.num_sets = count
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from batchdyn._core.saving import Snapshot, SnapshotReader
-from batchdyn._core.store.base import chunks
+from batchdyn._core.store.base import Renumbering, chunks
 from batchdyn._core.store.growth import (
     copy_into,
     generous,
@@ -17,6 +17,7 @@ from batchdyn._core.store.tallied import tallied
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.graph.incidence import Incidence
 from batchdyn_kernels.graph.listing import entries_by_vertex
+from batchdyn_kernels.graph.renumbering import renumber_lists
 from batchdyn_kernels.primitives import lists, long_appends
 from batchdyn_kernels.primitives.lists import ARENA, HEADER, Lists
 from batchdyn_kernels.primitives.semisort import group_by
@@ -102,6 +103,12 @@ class GrowingLists:
         """Append each edge to the lists of its vertices."""
         for chunk in chunks(len(edges)):
             self.append(entries_by_vertex(graph, edges[chunk], self._team.size))
+
+    def renumber(self, move: Renumbering, count: int) -> None:
+        """For a list of slots at each vertex: follow a move, to so many lists. The arena stays."""
+        headers, vertices = zeros(count, HEADER), move.vertices[: len(self)]
+        renumber_lists(self.arrays, vertices, move.live, move.slots, headers, self._team.size)
+        self.arrays = self.arrays._replace(headers=headers)
 
     def gather(self, numbers: Int64Array, clear: bool) -> tuple[Int64Array, Int64Array]:
         """The values of some lists, and for each value the index in `numbers` of its list."""

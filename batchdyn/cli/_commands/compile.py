@@ -85,6 +85,25 @@ def _weighted(algorithm: str) -> None:
     _ = solver.upper_bound
 
 
+def _changing_sets() -> None:
+    """Sparse elements are covered by votes, and deleting most moves them to a new store."""
+    cover, rows = (
+        bd.DynamicSetCover(seed=0, threads=1),
+        workloads.random_hypergraph(_SIZE, _SIZE, 0),
+    )
+    cover.insert(np.arange(_SIZE), rows)
+    cover.delete(np.arange(_SIZE * 5 // 8))
+    cover.add_sets({-1: cover.elements()[:99]})
+    cover.forbid(rows[-1])
+    cover.uncovered()
+    cover.improve(steps=8, progress=False)
+
+
+def _fixed_covers() -> None:
+    matrix = np.random.default_rng(0).random((60, 40)) < 0.2
+    bd.set_cover(matrix, share=0.9, steps=1, progress=False)
+
+
 def _exact() -> None:
     """Such weights make the bidding stall."""
     edges = np.indices((30, 30)).reshape(2, -1).T
@@ -156,6 +175,8 @@ def _tasks() -> Iterator[tuple[str, Callable[[], None]]]:
         )
     log_levels = {"algorithm": "baswana-gupta-sen", "levels": "log"}
     yield "match baswana-gupta-sen, levels=log", partial(_dynamic, bd.DynamicMatching, **log_levels)
+    yield "Changing sets", _changing_sets
+    yield "Covers of a share", _fixed_covers
     yield "Static matchings", _static
     yield "Two sides", _sides
     yield "Exact weighted matchings", _exact

@@ -9,9 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from batchdyn_kernels.arrays import Float64Array, Int64Array
-from batchdyn_kernels.graph.incidence import Incidence, look_ahead, pins, plan_edges
-from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
-from batchdyn_kernels.runtime.parallel import Block, parallel
+from batchdyn_kernels.graph.incidence import (
+    Incidence,
+    look_ahead,
+    pins,
+    plan_edges,
+)
+from batchdyn_kernels.primitives.fronts import Fronts, fronts_for, joined
+from batchdyn_kernels.runtime.jit import inline, kernel
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_streaming
 
 
 class Dual(NamedTuple):
@@ -60,53 +66,68 @@ def settle(
 
 
 @kernel
-def settle_batch(
-    graph: Incidence, dual: Dual, gone: Int64Array, new: Int64Array, limits: Float64Array
-) -> float:
-    return settle(graph, dual, gone, new, limits)
-
-
-@subroutine
-def _sum_by_set(graph: Incidence, dual: Dual, elements: Int64Array) -> None:
-    """Put each set's payments in its `slack`."""
-    for each in range(len(dual.slack)):
-        dual.slack[each] = 0
-    for i in range(len(elements)):
-        look_ahead(graph, elements, i, dual.slack)
-        _add_to_sets(graph, dual.slack, elements[i], dual.payments[elements[i]])
+def charge(graph: Incidence, dual: Dual, new: Int64Array, limits: Float64Array) -> float:
+    return settle(graph, dual, new[:0], new, limits)
 
 
 @parallel
-def _scale(block: Block, graph: Incidence, dual: Dual, elements: Int64Array, power: int) -> None:
+def _find_payers(
+    block: Block, graph: Incidence, dual: Dual, elements: Int64Array, payers: Fronts
+) -> None:
+    count = 0
     for i in range(block.start, block.stop):
         look_ahead(graph, elements, i, dual.slack)
-        if dual.payments[elements[i]]:
-            dual.payments[elements[i]] *= _least(graph, dual.slack, elements[i]) ** power
+        payers.items[block.start + count] = elements[i]
+        count += _least(graph, dual.slack, elements[i]) > 0
+    payers.counts[block.number] = count
 
 
 @kernel
-def count_slack(
-    graph: Incidence, dual: Dual, costs: Float64Array, elements: Int64Array, threads: int
-) -> None:
-    _sum_by_set(graph, dual, elements)
-    for each in range(len(costs)):
-        dual.slack[each] = costs[each] - dual.slack[each]
+def able_to_pay(graph: Incidence, dual: Dual, elements: Int64Array, threads: int) -> Int64Array:
+    """Those whose sets all have slack. Charging the others would change nothing."""
+    loop = plan_edges(graph, len(elements), threads)
+    payers = fronts_for(loop)
+    _find_payers(loop, graph, dual, elements, payers)
+    return joined(payers, threads)
+
+
+@parallel
+def _compare(block: Block, costs: Float64Array, as_ratio: bool, sums: Float64Array) -> None:
+    for each in range(block.start, block.stop):
+        sums[each] = costs[each] / sums[each] if as_ratio else costs[each] - sums[each]
 
 
 @kernel
-def share_costs(
-    graph: Incidence, dual: Dual, costs: Float64Array, elements: Int64Array, threads: int
+def compare_with_costs(
+    costs: Float64Array, as_ratio: bool, sums: Float64Array, threads: int
 ) -> None:
-    """Start anew, with payments that leave room for all the elements.
+    """Replace each set's sum with its cost, less that sum or else divided by it."""
+    _compare(plan_streaming(costs, threads), costs, as_ratio, sums)
 
-    An element's weight is the cube of its least even share of a set's cost, which favours those
-    that are hard to cover. It then pays its least share by weight.
-    """
-    for element in elements:
-        dual.payments[element] = 1
-    for power in (3, 1):
-        _sum_by_set(graph, dual, elements)
-        for each in range(len(costs)):
-            dual.slack[each] = costs[each] / dual.slack[each]
-        _scale(plan_edges(graph, len(elements), threads), graph, dual, elements, power)
-    count_slack(graph, dual, costs, elements, threads)
+
+@parallel
+def _scale(
+    block: Block,
+    graph: Incidence,
+    ratios: Float64Array,
+    elements: Int64Array,
+    amounts: Float64Array,
+    power: int,
+) -> None:
+    for i in range(block.start, block.stop):
+        look_ahead(graph, elements, i, ratios)
+        if amounts[i]:
+            amounts[i] *= _least(graph, ratios, elements[i]) ** power
+
+
+@kernel
+def scale_by_least(
+    graph: Incidence,
+    ratios: Float64Array,
+    elements: Int64Array,
+    amounts: Float64Array,
+    power: int,
+    threads: int,
+) -> None:
+    """Multiply each element's amount by a power of the least ratio among its sets."""
+    _scale(plan_edges(graph, len(elements), threads), graph, ratios, elements, amounts, power)

@@ -1,15 +1,16 @@
-"""Keeping a cover's counts right while elements come and go."""
-
-import numpy as np
+"""Keeping the elements' holders right while elements come and go."""
 
 from batchdyn_kernels.arrays import Int64Array
 from batchdyn_kernels.cover.state import DELETED, Cover, clean_list, disown
-from batchdyn_kernels.graph.incidence import Incidence, look_ahead, pins, plan_edges
-from batchdyn_kernels.primitives.worklist import enlist
-from batchdyn_kernels.runtime.intrinsics import PREFETCH_DISTANCE, prefetch
+from batchdyn_kernels.graph.incidence import Incidence, coming_pins, pins, plan_edges
+from batchdyn_kernels.primitives.fronts import Fronts, fronts_for, joined
+from batchdyn_kernels.runtime.intrinsics import (
+    PREFETCH_DISTANCE,
+    all_ones_if,
+    prefetch_to_write,
+)
 from batchdyn_kernels.runtime.jit import inline, kernel
-from batchdyn_kernels.runtime.memory import empty
-from batchdyn_kernels.runtime.parallel import Block, parallel
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan_scattered
 
 
 @inline
@@ -25,18 +26,58 @@ def count_holders(graph: Incidence, cover: Cover, element: int) -> int:
     """Fill in a new element's record, and return its count."""
     count = xor = 0
     for pin in pins(graph, element):
-        count += cover.chosen[graph.vertices[pin]]
-        xor ^= cover.chosen[graph.vertices[pin]] * graph.vertices[pin]
+        mask = all_ones_if(cover.chosen[graph.vertices[pin]])
+        count -= mask
+        xor ^= graph.vertices[pin] & mask
     holders = cover.holders[element]
     holders.count, holders.xor = count, xor
     return count
 
 
+@parallel
+def _delete(block: Block, cover: Cover, elements: Int64Array, owners: Fronts) -> None:
+    count = 0
+    for i in range(block.start, block.stop):
+        prefetch_to_write(cover.holders, elements[min(i + PREFETCH_DISTANCE, block.stop - 1)])
+        holders = cover.holders[elements[i]]
+        owners.items[block.start + count] = 2 * holders.xor
+        count += holders.count == 1
+        holders.count = DELETED
+    owners.counts[block.number] = count
+
+
 @kernel
-def note_deletions(cover: Cover, elements: Int64Array) -> None:
-    for i in range(len(elements)):
-        prefetch(cover.holders, elements[min(i + PREFETCH_DISTANCE, len(elements) - 1)])
-        note_deletion(cover, elements[i])
+def note_deletions(cover: Cover, elements: Int64Array, threads: int) -> Int64Array:
+    """Return the transfers for their owners, as `moves.py` takes them."""
+    loop = plan_scattered(len(elements), threads)
+    owners = fronts_for(loop)
+    _delete(loop, cover, elements, owners)
+    return joined(owners, threads)
+
+
+@parallel
+def _insert(
+    block: Block, graph: Incidence, cover: Cover, elements: Int64Array, out: tuple[Fronts, Fronts]
+) -> None:
+    (uncovered, owners), bare, owned = out, 0, 0
+    for i in range(block.start, block.stop):
+        coming_pins(graph, elements, i)
+        count = count_holders(graph, cover, elements[i])
+        uncovered.items[block.start + bare] = elements[i]
+        owners.items[block.start + owned] = 2 * cover.holders[elements[i]].xor + 1
+        bare, owned = bare + (count == 0), owned + (count == 1)
+    uncovered.counts[block.number], owners.counts[block.number] = bare, owned
+
+
+@kernel
+def note_insertions(
+    graph: Incidence, cover: Cover, elements: Int64Array, threads: int
+) -> tuple[Int64Array, Int64Array]:
+    """Return the elements that no chosen set holds, and the transfers for the others' owners."""
+    loop = plan_edges(graph, len(elements), threads)
+    uncovered, owners = fronts_for(loop), fronts_for(loop)
+    _insert(loop, graph, cover, elements, (uncovered, owners))
+    return joined(uncovered, threads), joined(owners, threads)
 
 
 @kernel
@@ -47,42 +88,3 @@ def clean_lists(cover: Cover, sets: Int64Array) -> int:
         work += cover.members.headers[each].length
         clean_list(cover, each)
     return work
-
-
-@parallel
-def _count_holders(block: Block, graph: Incidence, cover: Cover, elements: Int64Array) -> int:
-    uncovered = 0
-    for i in range(block.start, block.stop):
-        look_ahead(graph, elements, i, cover.chosen)
-        uncovered += count_holders(graph, cover, elements[i]) == 0
-    return uncovered
-
-
-@kernel
-def note_insertions(
-    graph: Incidence, cover: Cover, elements: Int64Array, threads: int
-) -> Int64Array:
-    """Return those of the elements that no chosen set holds."""
-    loop = plan_edges(graph, len(elements), threads)
-    uncovered, count = empty(_count_holders(loop, graph, cover, elements), np.int64), 0
-    for element in elements:
-        holders = cover.holders[element]
-        if holders.count == 1:
-            cover.owned[holders.xor] += 1
-        elif holders.count == 0:
-            uncovered[count] = element
-            count += 1
-    return uncovered
-
-
-@kernel
-def start_from(cover: Cover, sets: Int64Array) -> None:
-    """Choose just these sets. All elements must then be noted as insertions again."""
-    for each in range(len(cover.chosen)):
-        if cover.chosen[each]:
-            enlist(cover.touched, each)
-        cover.chosen[each], cover.owned[each] = False, 0
-    for each in sets:
-        cover.chosen[each] = True
-        enlist(cover.touched, each)
-        enlist(cover.redundant, each)

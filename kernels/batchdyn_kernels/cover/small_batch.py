@@ -12,7 +12,7 @@ from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int64Array, 
 from batchdyn_kernels.cover.dual import Dual, settle
 from batchdyn_kernels.cover.elements import count_holders, note_deletion
 from batchdyn_kernels.cover.greedy import Offers, cover_serially
-from batchdyn_kernels.cover.state import Cover, drop_redundant, write_changes
+from batchdyn_kernels.cover.state import Cover, add_owned, drop_redundant, write_changes
 from batchdyn_kernels.cover.swaps import swap_serially
 from batchdyn_kernels.cover.tally import (
     ABSOLUTE_MARGIN,
@@ -164,7 +164,7 @@ def _note_updates(
             append_one(members, arena, int64(graph.vertices[pin]), element)
         holders = count_holders(graph, cover, element)
         if holders == 1:
-            cover.owned[cover.holders[element].xor] += 1
+            add_owned(cover, cover.holders[element].xor, 1)
         new[uncovered] = element
         uncovered += holders == 0
     return uncovered

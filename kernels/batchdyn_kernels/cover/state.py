@@ -8,25 +8,44 @@ from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Array, BoolArray, Float64Array, Int32Array, Int64Array
+from batchdyn_kernels.arrays import (
+    Array,
+    BoolArray,
+    Float64Array,
+    Int8Array,
+    Int32Array,
+    Int64Array,
+    int64,
+)
+from batchdyn_kernels.primitives.fronts import Fronts, fronts_for, join_into
 from batchdyn_kernels.primitives.heap import Heap, drop_first, heapify
 from batchdyn_kernels.primitives.lists import Lists, values_of
-from batchdyn_kernels.primitives.worklist import Worklist, enlist, take_last
+from batchdyn_kernels.primitives.worklist import Worklist, enlist, is_empty, take_last
+from batchdyn_kernels.runtime.intrinsics import all_ones_if, prefetch
 from batchdyn_kernels.runtime.jit import inline, kernel, step
+from batchdyn_kernels.runtime.memory import empty
+from batchdyn_kernels.runtime.parallel import Block, parallel, plan
 
 # The chosen sets that hold an element: how many, and their xor, which names an only one.
 HOLDERS = np.dtype([("count", np.int32), ("xor", np.int32)], align=True)
 DELETED = -1  # as a count
+TOP_LEVEL = 15
 # A set's list is read whenever it comes or goes. Reading so many entries takes less time than a
 # batch's fixed cost, so each element that the set is chosen for may have them without credit.
-_FREE_ENTRIES = 1024
+FREE_ENTRIES = 1024
+# Past its first entries, a list's misses overlap with no help.
+_ENTRIES_AHEAD = 32
+# So many sets' misses overlap, and what they fetch stays in the cache.
+_FETCHED_AT_ONCE = 32
 
 
 class Cover(NamedTuple):
     members: Lists  # by set: its elements, and those deleted since it last left the cover
     costs: Float64Array  # by set
+    even_cost: float  # of every set that has an element, or negative if they differ
     chosen: BoolArray  # by set
     owned: Int32Array  # by set: the number of its own elements
+    levels: Int8Array  # the same, up to `TOP_LEVEL`: few enough bytes to stay in the cache
     holders: Array  # by element, of HOLDERS
     touched: Worklist  # the sets that came or went in this batch
     redundant: Worklist  # at least all that are
@@ -34,18 +53,67 @@ class Cover(NamedTuple):
 
 
 @inline
+def cost_of(cover: Cover, each: int) -> float:
+    """It spares a miss if all costs are equal."""
+    return cover.even_cost if cover.even_cost >= 0 else cover.costs[each]
+
+
+@inline
+def add_owned(cover: Cover, owner: int, amount: int) -> int:
+    """Return the set's new number of own elements."""
+    cover.owned[owner] = owned = cover.owned[owner] + amount
+    cover.levels[owner] = min(owned, TOP_LEVEL)
+    return owned
+
+
+@inline
 def excess_length(cover: Cover, each: int, elements: int) -> int:
     """The entries of a set's list that credit must pay for, if it is to cover so many elements."""
-    return max(cover.members.headers[each].length - _FREE_ENTRIES * elements, 0)
+    return max(cover.members.headers[each].length - FREE_ENTRIES * elements, 0)
+
+
+@inline
+def fetch_list(cover: Cover, each: int) -> None:
+    header = cover.members.headers[each]
+    prefetch(cover.members.arena, header.start)
+    prefetch(cover.members.arena, header.start + header.length - 1)
+
+
+@inline
+def fetch_holders(cover: Cover, each: int) -> None:
+    """Of the newest elements in a set's list."""
+    places = values_of(cover.members, each)
+    for place in range(max(places.start, places.stop - _ENTRIES_AHEAD), places.stop):
+        prefetch(cover.holders, cover.members.arena[place])
+
+
+@inline
+def fetch_sets(cover: Cover, sets: Int64Array) -> None:
+    """Their lists, and their elements' holders. Each step goes through all, so misses overlap."""
+    for each in sets:
+        prefetch(cover.members.headers, each)
+    for each in sets:
+        fetch_list(cover, each)
+    for each in sets:
+        fetch_holders(cover, each)
+
+
+@inline
+def _fetch_partners(cover: Cover, each: int) -> None:
+    """The sets that would own an element without this one."""
+    places = values_of(cover.members, each)
+    for place in range(max(places.start, places.stop - _ENTRIES_AHEAD), places.stop):
+        holders = cover.holders[cover.members.arena[place]]
+        prefetch(cover.owned, (holders.xor ^ each) & all_ones_if(holders.count == 2))
 
 
 @inline
 def disown(cover: Cover, owner: int) -> None:
     """The set has lost one of its own elements."""
-    cover.owned[owner] -= 1
-    if cover.owned[owner] == 0:
+    owned = add_owned(cover, owner, -1)
+    if owned == 0:
         enlist(cover.redundant, owner)
-    elif cover.owned[owner] == 1:
+    elif owned == 1:
         enlist(cover.weak, owner)
 
 
@@ -53,13 +121,15 @@ def disown(cover: Cover, owner: int) -> None:
 def choose(cover: Cover, new: int) -> None:
     cover.chosen[new] = True
     enlist(cover.touched, new)
+    gained = 0
     for place in values_of(cover.members, new):
         holders = cover.holders[cover.members.arena[place]]
         if holders.count == 1:
             disown(cover, holders.xor)
-        cover.owned[new] += holders.count == 0
+        gained += holders.count == 0
         holders.count += holders.count != DELETED
         holders.xor ^= new
+    add_owned(cover, new, gained)
 
 
 @step
@@ -79,7 +149,7 @@ def drop(cover: Cover, old: int) -> None:
         holders.count -= is_present
         holders.xor ^= old
         if holders.count == 1:
-            cover.owned[holders.xor] += 1
+            add_owned(cover, holders.xor, 1)
     header.length = kept
 
 
@@ -96,18 +166,25 @@ def clean_list(cover: Cover, each: int) -> None:
 @step
 def drop_redundant(cover: Cover, scratch: Heap) -> int:
     """Drop redundant sets, the dearest first, until there is none. Return the work."""
-    count, work = cover.redundant.items[0], 0
+    count = work = 0
+    while not is_empty(cover.redundant):
+        scratch.items[count] = suspect = take_last(cover.redundant)
+        scratch.keys[count] = -cost_of(cover, suspect)
+        count += cover.chosen[suspect] & (cover.owned[suspect] == 0)
     heap = Heap(scratch.keys[:count], scratch.items[:count])
-    for i in range(count):
-        heap.items[i] = take_last(cover.redundant)
-        heap.keys[i] = -cover.costs[heap.items[i]]
-    size = heapify(heap)
-    while size:
-        suspect = heap.items[0]
-        if cover.chosen[suspect] and not cover.owned[suspect]:
-            work += cover.members.headers[suspect].length
-            drop(cover, suspect)
-        size = drop_first(heap, size)
+    for size in range(heapify(heap), 0, -1):  # a heapsort, so that the lists can be fetched ahead
+        first = heap.items[0]
+        heap.items[drop_first(heap, size)] = first
+    for stop in range(count, 0, -_FETCHED_AT_ONCE):
+        some = heap.items[max(stop - _FETCHED_AT_ONCE, 0) : stop]
+        if count > 1:
+            fetch_sets(cover, some)
+            for each in some:
+                _fetch_partners(cover, each)
+        for i in range(len(some) - 1, -1, -1):
+            if not cover.owned[some[i]]:
+                work += cover.members.headers[some[i]].length
+                drop(cover, some[i])
     return work
 
 
@@ -132,9 +209,25 @@ def write_changes(cover: Cover, reported: BoolArray, changed: Int64Array) -> tup
     return came, count
 
 
+@parallel
+def _sort_changes(
+    block: Block, cover: Cover, reported: BoolArray, out: tuple[Fronts, Fronts]
+) -> None:
+    (came, went), added, removed = out, 0, 0
+    for each in cover.touched.items[1 + block.start : 1 + block.stop]:
+        came.items[block.start + added] = went.items[block.start + removed] = each
+        added += cover.chosen[each] > reported[each]
+        removed += cover.chosen[each] < reported[each]
+        reported[each], cover.touched.is_listed[each] = cover.chosen[each], False
+    came.counts[block.number], went.counts[block.number] = added, removed
+
+
 @kernel
-def take_changes(cover: Cover, reported: BoolArray) -> tuple[Int64Array, int]:
+def take_changes(cover: Cover, reported: BoolArray, threads: int) -> tuple[Int64Array, int]:
     """The sets that came and then those that went since `reported`, and how many came."""
-    changed = np.empty(cover.touched.items[0], np.int64)
-    came, count = write_changes(cover, reported, changed)
-    return changed[:count], came
+    loop = plan(int64(cover.touched.items[0]), threads)
+    came, went, changed = fronts_for(loop), fronts_for(loop), empty(loop.size, np.int64)
+    _sort_changes(loop, cover, reported, (came, went))
+    cover.touched.items[0] = 0
+    added = join_into(came, changed, threads)
+    return changed[: added + join_into(went, changed[added:], threads)], added

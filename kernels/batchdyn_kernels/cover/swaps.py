@@ -1,157 +1,145 @@
 """Local search: swap a weak set for another that holds its own element, if the potential falls.
 
 The newcomer takes own elements from other chosen sets, and so in time makes some redundant. Swaps
-are looked for in parallel, a round of sets at a time, and then checked again and made in order.
+are weighed in parallel, a round of sets at a time. If few of those sets meet, the swaps are made
+in parallel too. Otherwise the round is *crowded*, and they are weighed again and made in order.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from batchdyn_kernels.arrays import Float64Array, Int64Array, int64
+from batchdyn_kernels.arrays import Int64Array, int64
+from batchdyn_kernels.cover.moves import move_sets
 from batchdyn_kernels.cover.potential import (
-    WEAK_SHARE,
-    find_reliefs,
-    look_ahead_in_sets,
-    margin,
     places_read,
     relief,
 )
-from batchdyn_kernels.cover.state import Cover, choose, drop, drop_redundant, excess_length, prune
-from batchdyn_kernels.graph.incidence import Incidence, pins
-from batchdyn_kernels.primitives.hashing import below, mix
+from batchdyn_kernels.cover.proposals import (
+    MOST_DEARER,
+    MOST_TRIED,
+    NO_SET,
+    Round,
+    advantage_of,
+    is_affordable,
+    own_element_and_burden,
+    propose,
+    tried_pins,
+)
+from batchdyn_kernels.cover.state import (
+    Cover,
+    choose,
+    cost_of,
+    drop,
+    drop_redundant,
+    excess_length,
+    prune,
+)
+from batchdyn_kernels.graph.incidence import Incidence
 from batchdyn_kernels.primitives.heap import Heap
 from batchdyn_kernels.primitives.lists import values_of
-from batchdyn_kernels.primitives.worklist import drain, is_empty, take_last
-from batchdyn_kernels.runtime.intrinsics import prefetch
+from batchdyn_kernels.primitives.permutation import in_hashed_order
+from batchdyn_kernels.primitives.worklist import drain, enlist, is_empty, take_last
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
-from batchdyn_kernels.runtime.parallel import Block, parallel, plan_for_work
+from batchdyn_kernels.runtime.parallel import Plan, plan_for_work
 
-# Of an element in more sets, a run of this many is tried.
-_MOST_TRIED = 32
-# A much dearer set rarely pays, and trying it halves the swaps that the credit buys.
-_MOST_DEARER = 1.5
 # A round is long enough to share among threads, and short enough for its findings to stay true.
-_FIRST_ROUND, _LONGEST_ROUND = 8, 512
-# Keeps rounding from passing for progress.
-_LEAST_GAIN = 1 + 1e-9
-
-
-class _Round(NamedTuple):
-    """Some weak sets. The other fields are by index among them."""
-
-    sets: Int64Array
-    elements: Int64Array
-    burdens: Float64Array
-    offsets: Int64Array  # where each one's candidates start, and the last end
+_FIRST_ROUND, _USUAL_ROUND, _LONGEST_ROUND = 8, 256, 4096
+# If one in so many of its sets meets another: a round is crowded, the next is shorter, or longer.
+_CROWDED, _SHORTER, _LONGER = 48, 96, 256
 
 
 @inline
 def _is_weak(cover: Cover, each: int) -> bool:
-    return cover.chosen[each] and cover.owned[each] == 1
+    return cover.levels[each] == 1
 
 
 @inline
-def _is_affordable(cover: Cover, each: int, credit: int) -> bool:
-    """A swap reads the whole lists of both its sets."""
-    return excess_length(cover, each, int64(1)) <= max(credit, 0)
+def _keep_proposals(
+    cover: Cover, weak: Round, tried: int, is_crowded: bool, credit: int
+) -> tuple[int, int]:
+    """Move those that the credit allows to the front. Count them, and the credit that they take."""
+    count = spent = 0
+    for i in range(tried):
+        old, new = weak.sets[i], weak.bests[i]
+        if (
+            new != NO_SET
+            and (is_crowded or not weak.meets[i])
+            and is_affordable(cover, new, credit - spent)
+        ):
+            weak.sets[count], weak.bests[count], weak.elements[count] = old, new, weak.elements[i]
+            spent += excess_length(cover, new, int64(1))
+            count += 1
+    return count, spent
 
 
 @inline
-def _own_element_and_burden(cover: Cover, weak: int) -> tuple[int, float]:
-    """The burden is at least what the other sets' potential would rise by without this one."""
-    own, burden = 0, 0.0
-    for place in values_of(cover.members, weak):
-        element = cover.members.arena[place]
-        holders = cover.holders[element]
-        own += element * (holders.count == 1)
-        is_shared = holders.count == 2
-        partner = (holders.xor ^ weak) * is_shared
-        burden += margin(cover, partner, (cover.owned[partner] + 1) * is_shared)
-    return own, burden
+def _swap_those_still_good(cover: Cover, weak: Round, count: int) -> int:
+    swaps = 0
+    for i in range(count):
+        old, new = weak.sets[i], weak.bests[i]
+        if _is_weak(cover, old):
+            own, burden, _ = own_element_and_burden(cover, old)
+            if own == weak.elements[i] and advantage_of(cover, new, relief(cover, new), burden) > 0:
+                choose(cover, new)
+                drop(cover, old)
+                swaps += 1
+    return swaps
 
 
 @inline
-def _advantage(cover: Cover, candidate: int, its_relief: float, burden: float) -> float:
-    """Above 0 if swapping it in lowers the potential. Its relief includes the weak set's share."""
-    return its_relief - _LEAST_GAIN * (burden + WEAK_SHARE * cover.costs[candidate])
-
-
-@inline
-def _tried_pins(graph: Incidence, element: int, salt: int) -> range:
-    every = pins(graph, element)
-    if len(every) <= _MOST_TRIED:
-        return every
-    start = every.start + below(mix(salt + element), len(every) - _MOST_TRIED + 1)
-    return range(start, start + _MOST_TRIED)
-
-
-@parallel
-def _inspect(block: Block, graph: Incidence, cover: Cover, weak: _Round) -> int:
-    """Return the work."""
-    work = 0
-    for i in range(block.start, block.stop):
-        look_ahead_in_sets(cover, weak.sets, i)
-        weak.elements[i], weak.burdens[i] = _own_element_and_burden(cover, weak.sets[i])
-        prefetch(graph.offsets, weak.elements[i])
-        work += cover.members.headers[weak.sets[i]].length
-    return work
+def _holds_a_bare_element(cover: Cover, each: int) -> bool:
+    for place in values_of(cover.members, each):
+        if cover.holders[cover.members.arena[place]].count == 0:
+            return True
+    return False
 
 
 @subroutine
-def _list_candidates(graph: Incidence, cover: Cover, weak: _Round, salt: int) -> Int64Array:
-    candidates, count = np.empty(_MOST_TRIED * len(weak.sets) + 1, np.int64), 0
-    for element in weak.elements:
-        prefetch(graph.vertices, pins(graph, element).start)
-    for i in range(len(weak.sets)):
-        weak.offsets[i], dearest = count, _MOST_DEARER * cover.costs[weak.sets[i]]
-        for pin in _tried_pins(graph, weak.elements[i], salt):
-            candidates[count] = candidate = graph.vertices[pin]
-            count += (candidate != weak.sets[i]) & (cover.costs[candidate] <= dearest)
-    weak.offsets[-1] = count
-    return candidates[:count]
-
-
-@subroutine
-def _swap_if_still_good(cover: Cover, old: int, new: int, element: int) -> bool:
-    if not _is_weak(cover, old):
-        return False
-    own, burden = _own_element_and_burden(cover, old)
-    if own != element or _advantage(cover, new, relief(cover, new), burden) <= 0:
-        return False
-    choose(cover, new)
-    drop(cover, old)
-    return True
+def _swap_all(cover: Cover, olds: Int64Array, news: Int64Array, salt: int, threads: int) -> None:
+    sets, count = np.empty(2 * len(olds), np.int64), 0
+    for i in range(len(olds)):
+        for each, comes in ((news[i], True), (olds[i], False)):
+            sets[count] = each
+            count += cover.chosen[each] != comes  # several may have found the same new set
+            cover.chosen[each] = comes
+            enlist(cover.touched, each)
+    fallen, uncovered, _ = move_sets(cover, sets[:count], threads)
+    count = 0
+    for each in fallen:
+        fallen[count] = each
+        count += cover.chosen[each]
+    for each in in_hashed_order(fallen[:count], salt, threads):
+        enlist(cover.weak if cover.levels[each] else cover.redundant, each)
+    for each in news:
+        if not cover.levels[each]:
+            enlist(cover.redundant, each)
+    if uncovered:  # rarely, three or more sets of an element have all left
+        for each in olds:
+            if _holds_a_bare_element(cover, each):
+                choose(cover, each)
 
 
 @subroutine
 def _run_round(
-    graph: Incidence,
-    cover: Cover,
-    sets: Int64Array,
-    work_each: int,
-    credit: int,
-    salt: int,
-    threads: int,
-) -> tuple[int, int]:
-    """Return the work and the swaps."""
-    count, swaps = len(sets), 0
-    weak = _Round(sets, np.empty(count, np.int64), np.empty(count), np.empty(count + 1, np.int64))
-    work = _inspect(plan_for_work(count, work_each * count, threads), graph, cover, weak)
-    candidates = _list_candidates(graph, cover, weak, salt)
-    reliefs = np.empty(len(candidates))
-    loop = plan_for_work(len(candidates), work_each * count, threads)
-    work += len(candidates) + find_reliefs(loop, cover, candidates, reliefs)
-    for i in range(count):
-        best, most = 0, 0.0
-        for j in range(weak.offsets[i], weak.offsets[i + 1]):
-            advantage = _advantage(cover, candidates[j], reliefs[j], weak.burdens[i])
-            if advantage > most and _is_affordable(cover, candidates[j], credit - work):
-                best, most = candidates[j], advantage
-        if most:
-            swaps += _swap_if_still_good(cover, sets[i], best, weak.elements[i])
-            work += cover.members.headers[best].length
-    return work + prune(cover), swaps
+    graph: Incidence, cover: Cover, weak: Round, loop: Plan, credit: int, salt: int
+) -> tuple[int, int, int]:
+    """Return the work, the swaps, and the sets that meet another."""
+    work, meetings = propose(graph, cover, weak, loop, credit, salt), 0
+    for i in range(loop.size):
+        meetings += weak.meets[i]
+    is_crowded = loop.size < _USUAL_ROUND // 2 or meetings * _CROWDED > loop.size
+    swaps, spent = _keep_proposals(cover, weak, loop.size, is_crowded, credit - work)
+    if is_crowded:
+        swaps = _swap_those_still_good(cover, weak, swaps)
+    else:
+        _swap_all(cover, weak.sets[:swaps], weak.bests[:swaps], salt, loop.threads)
+    return work + spent + prune(cover), swaps, meetings
+
+
+@subroutine
+def _new_round(size: int) -> Round:
+    sets, elements = np.empty(size, np.int64), np.empty(size, np.int64)
+    bests, candidates = np.empty(size, np.int64), np.empty(size * MOST_TRIED, np.int64)
+    return Round(sets, elements, np.empty(size), np.empty(size, np.bool_), bests, candidates)
 
 
 @kernel
@@ -160,20 +148,23 @@ def swap_weak_sets(
 ) -> tuple[int, int]:
     """Try the sets that have become weak while the credit lasts. Return the work and the swaps."""
     waiting, start = drain(cover.weak), 0
+    weak, length = _new_round(min(max(len(waiting), _USUAL_ROUND), _LONGEST_ROUND)), _USUAL_ROUND
     work = tried = swaps = 0
-    sets = np.empty(_LONGEST_ROUND, np.int64)
     while start < len(waiting) and work < credit:
         work_each = work // max(tried, 1) + 1
-        wanted = min(_LONGEST_ROUND, (credit - work) // work_each + 1) if tried else _FIRST_ROUND
+        wanted = min(length, (credit - work) // work_each + 1) if tried else _FIRST_ROUND
         count = 0
         while count < wanted and start < len(waiting):
-            sets[count] = each = waiting[start]
-            count += _is_weak(cover, each) and _is_affordable(cover, each, credit - work)
+            weak.sets[count] = waiting[start]
+            count += _is_weak(cover, waiting[start])
             start += 1
-        more, made = _run_round(
-            graph, cover, sets[:count], work_each, credit - work, salt + work, threads
-        )
+        loop = plan_for_work(count, work_each * count, threads)
+        more, made, meetings = _run_round(graph, cover, weak, loop, credit - work, salt + work)
         work, swaps, tried = work + more, swaps + made, tried + count
+        if meetings * _SHORTER > count:
+            length = max(length * 3 // 4, _USUAL_ROUND)
+        elif meetings * _LONGER <= count == length:
+            length = min(length * 3 // 2, len(weak.sets))
         if start == len(waiting):
             waiting, start = drain(cover.weak), 0
     drain(cover.weak)
@@ -189,22 +180,22 @@ def swap_serially(
     while not is_empty(cover.weak):
         weak = take_last(cover.weak)
         if work >= credit or not (
-            _is_weak(cover, weak) and _is_affordable(cover, weak, credit - work)
+            _is_weak(cover, weak) and is_affordable(cover, weak, credit - work)
         ):
             continue
-        element, burden = _own_element_and_burden(cover, weak)
         work += cover.members.headers[weak].length
+        element, burden, _ = own_element_and_burden(cover, weak)
         best, most = weak, 0.0
-        dearest = min(_MOST_DEARER * cover.costs[weak], cover.costs[weak] + leeway)
-        for pin in _tried_pins(graph, element, salt + work):
+        dearest = min(MOST_DEARER * cost_of(cover, weak), cost_of(cover, weak) + leeway)
+        for pin in tried_pins(graph, element, salt + work):
             candidate = int64(graph.vertices[pin])
-            if candidate != weak and cover.costs[candidate] <= dearest:
+            if candidate != weak and cost_of(cover, candidate) <= dearest:
                 work += 1 + len(places_read(cover, candidate))
-                advantage = _advantage(cover, candidate, relief(cover, candidate), burden)
-                if advantage > most and _is_affordable(cover, candidate, credit - work):
+                advantage = advantage_of(cover, candidate, relief(cover, candidate), burden)
+                if advantage > most and is_affordable(cover, candidate, credit - work):
                     best, most = candidate, advantage
         if most:
-            leeway -= max(cover.costs[best] - cover.costs[weak], 0.0)
+            leeway -= max(cost_of(cover, best) - cost_of(cover, weak), 0.0)
             choose(cover, best)
             drop(cover, weak)
             work += cover.members.headers[best].length + drop_redundant(cover, scratch)

@@ -53,7 +53,8 @@ def _prefetch_edges(offsets: Int64Array | None, vertices: Int32Array, far: int, 
 
 
 @inline
-def _coming_pins(graph: Incidence, edges: Int64Array, i: int) -> range:
+def coming_pins(graph: Incidence, edges: Int64Array, i: int) -> range:
+    """For a loop at `edges[i]`: prefetch later edges, and return the pins of one that has come."""
     last, step = len(edges) - 1, PREFETCH_DISTANCE
     far, near = edges[min(i + 3 * step, last)], edges[min(i + 2 * step, last)]
     _prefetch_edges(graph.offsets, graph.vertices, far, near)
@@ -63,13 +64,13 @@ def _coming_pins(graph: Incidence, edges: Int64Array, i: int) -> range:
 @inline
 def look_ahead(graph: Incidence, edges: Int64Array, i: int, by_vertex: Array) -> None:
     """Prefetch for a loop at `edges[i]` that reads `by_vertex` at each edge's vertices."""
-    for pin in _coming_pins(graph, edges, i):
+    for pin in coming_pins(graph, edges, i):
         prefetch(by_vertex, graph.vertices[pin])
 
 
 @inline
 def look_ahead_to_write(graph: Incidence, edges: Int64Array, i: int, by_vertex: Array) -> None:
-    for pin in _coming_pins(graph, edges, i):
+    for pin in coming_pins(graph, edges, i):
         prefetch_to_write(by_vertex, graph.vertices[pin])
 
 

@@ -27,6 +27,7 @@ _SECOND_CAPACITY = 16
 # Lists go to a thread in runs of 2**6, so that threads share few cache lines.
 _RUN_BITS = 6
 _GOLDEN_RATIO = 0x9E3779B1  # of 2**32: its multiples spread neighbouring runs evenly
+_LISTS_AHEAD = 8
 _VALUE_BITS = (1 << 32) - 1
 
 
@@ -208,6 +209,7 @@ def append(
 @parallel
 def _measure(block: Block, headers: Array, ids: Int64Array, lengths: Int64Array) -> None:
     for i in range(block.start, block.stop):
+        prefetch(headers, ids[min(i + PREFETCH_DISTANCE, block.stop - 1)])
         lengths[i] = 0 if ids[i] == NO_LIST else headers[ids[i]].length
 
 
@@ -225,6 +227,9 @@ def _copy_out(
     for i in range(block.start, block.stop):
         while offsets[source + 1] <= i:
             source += 1
+            coming = ids[min(source + _LISTS_AHEAD, len(ids) - 1)]
+            if coming != NO_LIST:
+                prefetch(lists.arena, lists.headers[coming].start)
         values[i] = lists.arena[lists.headers[ids[source]].start + i - offsets[source]]
         sources[i] = source
 

@@ -132,3 +132,16 @@ def alike_words(typing: Any, words: Any, index: Any, pattern: Any, ignored: Any)
         return builder.zext(builder.bitcast(flags, ir.IntType(WINDOW)), first.type)
 
     return types.int64(words, *[types.int64] * 3), generate
+
+
+@intrinsic
+def all_ones_if(typing: Any, condition: Any) -> Any:
+    """-1 or 0, as a mask. Unlike a product or a choice, the compiler cannot make it a branch."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        word = ir.IntType(64)
+        # An empty piece of assembly code, valid on any processor, hides where the value came from.
+        opaque = ir.InlineAsm(ir.FunctionType(word, [word]), "", "=r,0")
+        return builder.call(opaque, [builder.sext(args[0], word)])
+
+    return types.int64(types.boolean), generate
