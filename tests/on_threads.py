@@ -29,6 +29,7 @@ PARALLEL += "weighted-greedy", "weighted-improving", "weighted-auction"
 HUB = np.column_stack([np.full(50_000, 7), np.arange(50_000)])
 GRAPH = np.concatenate([workloads.power_law(20_000, 200_000, 1), HUB])
 ROWS = workloads.random_hypergraph(9000, 60_000, 1)
+SPARSE_ROWS = workloads.random_hypergraph(150_000, 300_000, 1, rank=6)
 WORKED = pool._all_lines[pool._WORKED :: LINE]  # by each worker, in its last loop
 sleep = numba.types.ExternalFunction("usleep", numba.int32(numba.int32))
 
@@ -71,6 +72,18 @@ def of_functions(kind, threads):
     yield bd.maximum_matching(GRAPH, threads=threads)
     yield primitives.semisort(GRAPH.ravel(), threads=threads)
     yield primitives.sum_by(GRAPH[:, 0], GRAPH[:, 1] / 7, threads=threads)[1]
+    yield from of_sparse_cover(threads)
+
+
+def of_sparse_cover(threads):
+    """It is large enough for votes, lazy phases, and swaps that are made at once."""
+    cover, rows = bd.DynamicSetCover(seed=1, threads=threads), SPARSE_ROWS
+    for batch in workloads.sliding_window(rows, len(rows) // 2, seed=1).batches(40_000):
+        yield cover.update(*batch).added
+    yield cover.forbid(cover.cover()[:3000]).added
+    yield cover.improve(steps=2).added
+    yield np.float64(cover._algorithm.bound._paid)
+    cover.verify()
 
 
 def digest(kind, threads):

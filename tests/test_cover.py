@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import batchdyn as bd
+from batchdyn.cover import _greedy
 from batchdyn.cover._algorithms import ALGORITHMS
 from batchdyn.matching._leveled.hypergraphs import small_batches
 from oracles import CoverModel, greedy_cover, skewed
@@ -138,3 +139,41 @@ def test_the_bound_recovers_when_its_payer_leaves(algorithm):
     cover.insert([-1, -2], [(0,), (0,)])
     cover.delete([-1])
     assert cover.lower_bound == cover.cost == 1000
+
+
+@pytest.mark.parametrize("pricing", ["unit", "few", "float"])
+@pytest.mark.parametrize(
+    ("sets", "limits"),
+    [
+        (3000, {}),  # votes first
+        (300, {}),  # lazy phases
+        (300, {"_READS_PER_PIN": 1}),  # which run out of reads
+        (60, {}),  # eager phases
+    ],
+)
+def test_the_parallel_greedy_is_the_static_greedy(monkeypatch, pricing, sets, limits):
+    for name, value in {"FEWEST_IN_PARALLEL": 8, **limits}.items():
+        monkeypatch.setattr(_greedy, name, value)
+    rng = np.random.default_rng(sets)
+    costs = {"unit": np.ones(sets), "few": rng.integers(0, 4, sets), "float": rng.random(sets)}
+    rows = [set(row) for row in rng.integers(0, sets, (600, 4)).tolist()]
+    cover = bd.DynamicSetCover(costs[pricing], algorithm="recompute")
+    cover.insert(range(len(rows)), rows)
+    assert set(cover.cover().tolist()) == greedy_cover(rows, costs[pricing].tolist())
+    cover.verify()
+
+
+def test_swaps_that_are_made_at_once_leave_no_element_bare():
+    """Three weak sets share an element, and each has a swap that would relieve another set."""
+    rows, sets = [], np.arange(9 * 2000).reshape(-1, 3, 3)
+    cover = bd.DynamicSetCover(np.tile([1, 1.01, 0.9], len(sets) * 3), seed=0, effort=100)
+    for group in sets.tolist():
+        rows.append([weak for weak, _, _ in group])
+        for weak, rival, other in group:
+            rows += [[weak, rival], [rival, other], [other]]
+    forcing = np.arange(len(rows), len(rows) + 3 * len(sets))
+    cover.insert(forcing, sets[:, :, 0].reshape(-1, 1))
+    cover.insert(range(len(rows)), rows)
+    cover.delete(forcing)
+    cover.verify()
+    assert cover.stats["swaps"] > 0

@@ -52,6 +52,10 @@ def test_an_empty_cover(costs):
         ({"a": 1, "b": np.inf}, "set 'b' costs inf,"),
         ({"a": Decimal("sNaN")}, "set 'a' costs Decimal"),
         ({"a": None}, "set 'a' costs None,"),
+        (
+            pd.Series(pd.to_timedelta([1], "s"), index=["a"]),
+            "set 'a' costs .*, but a cost is a number",
+        ),
         ({"a": "3"}, "set 'a' costs '3',"),
         ({7: 10**400}, "set 7 costs 1000"),
         ({7: (1, 2)}, r"set 7 costs \(1, 2\),"),

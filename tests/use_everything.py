@@ -3,12 +3,13 @@
 import tempfile
 from contextlib import chdir
 
+import numpy as np
 from click.testing import CliRunner
 
 import batchdyn as bd
 from batchdyn import workloads
 from batchdyn.cli import main
-from solvers import KINDS, ON_TWO_SIDES, VARIANTS, make, play
+from solvers import KINDS, ON_TWO_SIDES, VARIANTS, cover_with_changed_sets, make, play
 
 LARGE = "leveled", "augmenting", "color-parallel", "orient-optimal"
 LARGE += "weighted-greedy", "weighted-improving", "weighted-auction"
@@ -23,6 +24,7 @@ COMMANDS = [
     ),
     *(f"{each} elements --batch-size 700 --verify -o out.csv" for each in ("match", "cover")),
     *(f"{each} graph --bipartite" for each in ("cover", "orient", "stream", "stream --maximal")),
+    "cover elements --improve 0.3 --verify",
     "match graph --bipartite --capacity 2,3 --verify",
     "stream graph --verify",
     "stream graph --maximal --verify",
@@ -49,6 +51,11 @@ for kinds, edges in ((LARGE, graph), (LARGE_WITH_IDS, rows)):
             solver.update(*batch)
         solver.verify()
     bd.maximal_matching(edges)
+cover = cover_with_changed_sets()
+cover.release(["v1"]), cover.set_costs({"v2": 0.5}), cover.improve(steps=20), cover.uncovered()
+by_set = dict(enumerate(rows[:30_000] % 9000))
+for goal in ({}, {"share": 0.9}, {"budget": 500}):
+    bd.set_cover(by_set, 1 + np.arange(len(by_set)) % 9, steps=20, **goal)
 bd.maximum_matching(graph[: 1 << 18])
 for arguments in ({}, {"bipartite": True}, {"bipartite": True, "most_pairs": True}):
     bd.weighted_matching(graph[: 1 << 16], graph[: 1 << 16, 1] % 97, capacity=2, **arguments)

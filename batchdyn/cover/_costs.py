@@ -14,7 +14,7 @@ from batchdyn_kernels.arrays import Float64Array, Int64Array
 
 def _as_float(value: Any) -> float:
     """NaN for what is no number."""
-    if not isinstance(value, numbers.Real | Decimal | np.bool_):
+    if not isinstance(value, numbers.Real | Decimal | np.bool_) or type(value) is np.timedelta64:
         return math.nan
     try:
         return float(value)

@@ -96,11 +96,15 @@ def _changing_sets() -> None:
     cover.add_sets({-1: cover.elements()[:99]})
     cover.forbid(rows[-1])
     cover.uncovered()
-    cover.improve(steps=8, progress=False)
+    cover.improve(steps=1, progress=False)
 
 
 def _fixed_covers() -> None:
-    matrix = np.random.default_rng(0).random((60, 40)) < 0.2
+    """No rule reduces this matrix, so every stage of the search runs."""
+    sets = (np.arange(60)[:, None] + np.arange(1, 13) ** 2) % 61 * 2
+    matrix = np.zeros((60, 122), np.bool_)
+    np.put_along_axis(matrix, sets + np.arange(720).reshape(60, 12) // 7 % 2, True, axis=1)
+    bd.set_cover(matrix, 10 + np.arange(122) % 7, steps=12, progress=False)
     bd.set_cover(matrix, share=0.9, steps=1, progress=False)
 
 
@@ -176,7 +180,7 @@ def _tasks() -> Iterator[tuple[str, Callable[[], None]]]:
     log_levels = {"algorithm": "baswana-gupta-sen", "levels": "log"}
     yield "match baswana-gupta-sen, levels=log", partial(_dynamic, bd.DynamicMatching, **log_levels)
     yield "Changing sets", _changing_sets
-    yield "Covers of a share", _fixed_covers
+    yield "Fixed covers", _fixed_covers
     yield "Static matchings", _static
     yield "Two sides", _sides
     yield "Exact weighted matchings", _exact
