@@ -21,7 +21,7 @@ from batchdyn_kernels.primitives.fronts import Fronts, fronts_for, join_into
 from batchdyn_kernels.primitives.heap import Heap, drop_first, heapify
 from batchdyn_kernels.primitives.lists import Lists, values_of
 from batchdyn_kernels.primitives.worklist import Worklist, enlist, is_empty, take_last
-from batchdyn_kernels.runtime.intrinsics import all_ones_if, prefetch
+from batchdyn_kernels.runtime.intrinsics import all_ones_if, prefetch, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, kernel, step
 from batchdyn_kernels.runtime.memory import empty
 from batchdyn_kernels.runtime.parallel import Block, parallel, plan
@@ -101,10 +101,13 @@ def fetch_sets(cover: Cover, sets: Int64Array) -> None:
 @inline
 def _fetch_partners(cover: Cover, each: int) -> None:
     """The sets that would own an element without this one."""
+    prefetch(cover.touched.is_listed, each)
     places = values_of(cover.members, each)
     for place in range(max(places.start, places.stop - _ENTRIES_AHEAD), places.stop):
         holders = cover.holders[cover.members.arena[place]]
-        prefetch(cover.owned, (holders.xor ^ each) & all_ones_if(holders.count == 2))
+        partner = (holders.xor ^ each) & all_ones_if(holders.count == 2)
+        prefetch(cover.owned, partner)
+        prefetch(cover.levels, partner)
 
 
 @inline
@@ -170,7 +173,7 @@ def drop_redundant(cover: Cover, scratch: Heap) -> int:
     while not is_empty(cover.redundant):
         scratch.items[count] = suspect = take_last(cover.redundant)
         scratch.keys[count] = -cost_of(cover, suspect)
-        count += cover.chosen[suspect] & (cover.owned[suspect] == 0)
+        count += cover.chosen[suspect] & (cover.levels[suspect] == 0)
     heap = Heap(scratch.keys[:count], scratch.items[:count])
     for size in range(heapify(heap), 0, -1):  # a heapsort, so that the lists can be fetched ahead
         first = heap.items[0]
@@ -182,7 +185,7 @@ def drop_redundant(cover: Cover, scratch: Heap) -> int:
             for each in some:
                 _fetch_partners(cover, each)
         for i in range(len(some) - 1, -1, -1):
-            if not cover.owned[some[i]]:
+            if not cover.levels[some[i]]:
                 work += cover.members.headers[some[i]].length
                 drop(cover, some[i])
     return work
@@ -214,11 +217,16 @@ def _sort_changes(
     block: Block, cover: Cover, reported: BoolArray, out: tuple[Fronts, Fronts]
 ) -> None:
     (came, went), added, removed = out, 0, 0
-    for each in cover.touched.items[1 + block.start : 1 + block.stop]:
+    sets = cover.touched.items[1 + block.start : 1 + block.stop]
+    for each in sets:
+        prefetch(cover.chosen, each)
+        prefetch_to_write(reported, each)
+        prefetch_to_write(cover.touched.is_listed, each)
+    for each in sets:
+        now, before = cover.chosen[each], reported[each]
         came.items[block.start + added] = went.items[block.start + removed] = each
-        added += cover.chosen[each] > reported[each]
-        removed += cover.chosen[each] < reported[each]
-        reported[each], cover.touched.is_listed[each] = cover.chosen[each], False
+        added, removed = added + (now > before), removed + (now < before)
+        reported[each], cover.touched.is_listed[each] = now, False
     came.counts[block.number], went.counts[block.number] = added, removed
 
 

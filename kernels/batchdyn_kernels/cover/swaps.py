@@ -38,6 +38,7 @@ from batchdyn_kernels.primitives.heap import Heap
 from batchdyn_kernels.primitives.lists import values_of
 from batchdyn_kernels.primitives.permutation import in_hashed_order
 from batchdyn_kernels.primitives.worklist import drain, enlist, is_empty, take_last
+from batchdyn_kernels.runtime.intrinsics import prefetch, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, kernel, subroutine
 from batchdyn_kernels.runtime.parallel import Plan, plan_for_work
 
@@ -45,6 +46,7 @@ from batchdyn_kernels.runtime.parallel import Plan, plan_for_work
 _FIRST_ROUND, _USUAL_ROUND, _LONGEST_ROUND = 8, 256, 4096
 # If one in so many of its sets meets another: a round is crowded, the next is shorter, or longer.
 _CROWDED, _SHORTER, _LONGER = 48, 96, 256
+_SETS_AHEAD = 16
 
 
 @inline
@@ -60,6 +62,7 @@ def _keep_proposals(
     count = spent = 0
     for i in range(tried):
         old, new = weak.sets[i], weak.bests[i]
+        prefetch(cover.members.headers, weak.bests[min(i + _SETS_AHEAD, tried - 1)])
         if (
             new != NO_SET
             and (is_crowded or not weak.meets[i])
@@ -97,6 +100,10 @@ def _holds_a_bare_element(cover: Cover, each: int) -> bool:
 def _swap_all(cover: Cover, olds: Int64Array, news: Int64Array, salt: int, threads: int) -> None:
     sets, count = np.empty(2 * len(olds), np.int64), 0
     for i in range(len(olds)):
+        for each in (news[i], olds[i]):
+            prefetch_to_write(cover.chosen, each)
+            prefetch_to_write(cover.touched.is_listed, each)
+    for i in range(len(olds)):
         for each, comes in ((news[i], True), (olds[i], False)):
             sets[count] = each
             count += cover.chosen[each] != comes  # several may have found the same new set
@@ -105,6 +112,7 @@ def _swap_all(cover: Cover, olds: Int64Array, news: Int64Array, salt: int, threa
     fallen, uncovered, _ = move_sets(cover, sets[:count], threads)
     count = 0
     for each in fallen:
+        prefetch_to_write(cover.weak.is_listed, each)
         fallen[count] = each
         count += cover.chosen[each]
     for each in in_hashed_order(fallen[:count], salt, threads):
@@ -155,6 +163,7 @@ def swap_weak_sets(
         wanted = min(length, (credit - work) // work_each + 1) if tried else _FIRST_ROUND
         count = 0
         while count < wanted and start < len(waiting):
+            prefetch(cover.levels, waiting[min(start + _SETS_AHEAD, len(waiting) - 1)])
             weak.sets[count] = waiting[start]
             count += _is_weak(cover, waiting[start])
             start += 1

@@ -113,7 +113,9 @@ class HypergraphStructure(Structure):
         used = self.store.table.used
         if self.listed < used:
             self.lists.lists.expect(self.store.pins)
-            self.lists.append_cross(arange(self.listed, used, self._team.size))
+            edges = arange(self.listed, used, self._team.size)
+            for chunk in chunks(len(edges)):
+                self.lists.append_cross(edges[chunk])
             self.listed = used
 
     def _add_cross(self, edges: Int64Array) -> None:
