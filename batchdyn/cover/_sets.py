@@ -69,7 +69,7 @@ class Sets:
     @property
     def least(self) -> float:
         """No set costs less."""
-        least = float(np.fmin(self.census.least, self.usual))
+        least = self.census.least if self.needs_costs else min(self.census.least, self.usual)
         return least if least < math.inf else 0.0
 
     @property

@@ -66,7 +66,8 @@ class State:
             self.cover = self.cover._replace(holders=holders)
         self._elements = store.table.used
         even_cost = self._instance.least_cost if self._instance.costs_are_equal else -1.0
-        self.cover = self.cover._replace(even_cost=even_cost)
+        if even_cost != self.cover.even_cost:
+            self.cover = self.cover._replace(even_cost=even_cost)
 
     def list_members(self, new: Int64Array) -> None:
         """A batch starts with this."""
