@@ -244,3 +244,11 @@ def test_a_long_table_is_covered_written_and_resumed(cli):
     assert again == report
     other = cli(*arguments, "--batch-size", 2000, "--resume", "--unit-costs")
     assert (other.exit_code, "other input" in other.stderr) == (2, True)
+
+
+def test_rows_that_look_like_comments_get_a_note_whose_advice_works(cli):
+    text = "# a remark\nset,element\n{},alice\ndev,bob\n"
+    assert "passed over (1)" in cli("cover", "-", stdin=text.format("#general")).stderr
+    quoted = cli("cover", "-", "-o", "-", stdin=text.format('"#general"'))
+    assert "passed over" not in quoted.stderr
+    assert "#general" in quoted.stdout

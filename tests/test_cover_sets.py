@@ -136,8 +136,9 @@ def test_a_deleted_set_frees_its_cost_and_its_name(small_limits):
         (lambda c: c.add_sets({"z": ["new"]}, {"z": -2}), "set 'z' costs -2"),
         (lambda c: c.add_sets({"z": ["new"]}, {"z": 1, "y": 1}), "set 'y' is unknown"),
         (lambda c: c.add_sets({"z": ["new", None]}, {"z": 1}), "None is a missing value"),
-        (lambda c: c.add_sets({"z": "new"}, {"z": 1}), "expected a set, not 'new'"),
+        (lambda c: c.add_sets({"z": "new"}, {"z": 1}), "set 'z' is 'new', not a collection"),
         (lambda c: c.add_sets({"b": [2]}), "set 'b' is present with other elements"),
+        (lambda c: c.add_sets(pd.DataFrame({"t": ["z"], "line": [1]})), "not a table"),
         (lambda c: c.add_sets([["new"]]), "expected a mapping"),
         (lambda c: c.insert({3: ["all"]}), "element 3 is present with other sets"),
         (lambda c: c.improve(seconds=-1), "seconds"),
@@ -203,6 +204,34 @@ def test_the_work_follows_the_sets_and_not_the_instance():
         work.append(cover.stats["work"] - before)
         cover.verify()
     assert work[1] < 1.3 * work[0]
+
+
+def test_a_table_that_is_grouped_as_the_error_says_is_read():
+    table, cover = pd.DataFrame({"test": [*"aab"], "line": [1, 2, 2]}), bd.DynamicSetCover()
+    assert cover.add_sets(table.groupby("test")["line"].agg(list)).added.tolist() == ["a"]
+    assert cover.sets().tolist() == [["a"], ["a", "b"]]
+
+
+def test_new_costs_for_all_sets_give_a_cover_as_cheap_as_a_fresh_one():
+    cover, rng = random_cover(8000), np.random.default_rng(2)
+    for costs in (np.ones(2000), *rng.integers(1, 100, (4, 2000))):
+        cover.set_costs(costs)
+        (fresh := bd.DynamicSetCover(costs, seed=1)).insert(cover.elements(), cover.sets())
+        assert cover.cost <= 1.01 * fresh.cost
+        assert cover.lower_bound >= 0.99 * fresh.lower_bound
+
+
+def test_a_very_dear_set_hides_neither_the_bound_nor_a_gap():
+    cover = random_cover(20_000)
+    cover.set_costs({0: 0.5})
+    bound = cover.lower_bound
+    for _ in range(4):
+        cover.add_sets({"dear": [-1]}, {"dear": 1e30}), cover.delete_sets(["dear"])
+        assert cover.lower_bound >= 0.999 * bound
+    cover.add_sets({"dear": [-1]}, {"dear": 1e11})
+    before = cover.cost
+    cover.improve(steps=20)
+    assert cover.cost < before - 100
 
 
 def test_later_batches_go_on_from_the_improved_cover_and_its_prices(small_limits):

@@ -147,7 +147,7 @@ def with_costs(*seconds):
         (with_costs(*pd.to_timedelta([1] * 5, "s")), TITLES, "holds times"),
         (pa.table(FRAME.to_dict("list") | {"seconds": [1, 1, 2, 2, None]}), TITLES, "set 't3'"),
         (FRAME, TITLES | {"costs": COSTS}, "`costs` must be left out"),
-        (FRAME, TITLES | {"cost_column": None, "costs": [1, 2, 3]}, "or a table's cost_column"),
+        (FRAME, TITLES | {"cost_column": None, "costs": [1, 2, 3]}, "or a cost_column"),
         (FRAME, TITLES | {"set_column": "Test"}, "titled 'Test'; the titles are 'test', 'line'"),
         (FRAME, TITLES | {"set_column": "line"}, "must be different columns"),
         (FRAME, {"set_column": "test"}, "needs both"),
@@ -196,3 +196,14 @@ def test_the_result_is_frozen_and_the_input_untouched():
     with pytest.raises(dataclasses.FrozenInstanceError):
         bd.set_cover(matrix).cost = 0
     assert matrix.nnz == STORED_ZERO.nnz
+
+
+def test_a_mapping_may_hold_the_columns_of_a_table():
+    assert bd.set_cover({"set": [7, 7, 8], "element": [5, 6, 6]}).cover.tolist() == [7]
+    for kind in (list, lambda flags: np.array(flags, bool)):
+        result = bd.set_cover({"a": kind([1, 0, 0, 1]), "b": kind([0, 1, 1, 0])})
+        assert (result.cover.tolist(), result.covered) == (["a", "b"], 4)
+    with pytest.warns(UserWarning, match="pass a DataFrame"):
+        assert bd.set_cover({"a": [0, 1], "b": [1, 0]}).covered == 2
+    with pytest.raises(bd.InputError, match="budget is too large"):
+        bd.set_cover({"a": [5]}, budget=10**400)

@@ -29,7 +29,10 @@ def number(value: Any, name: str, least: float, most: float) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputTypeError(f"{name} must be a number from {least} to {most}, not {value!r}")
     _check_range(value, name, least, most)
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        raise InputError(f"{name} is too large for a float") from None
 
 
 def _check_range(value: Any, name: str, least: float | None, most: float | None) -> None:

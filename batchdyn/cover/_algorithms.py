@@ -11,7 +11,7 @@ from batchdyn._core.store import Renumbering, tallied
 from batchdyn.cover._checks import check_counts
 from batchdyn.cover._cover import Cover, Difference, net
 from batchdyn.cover._instance import Schedule, Step
-from batchdyn.cover._polishing import polish
+from batchdyn.cover._polishing import Polisher
 from batchdyn.cover._sets import Sets
 from batchdyn.cover._small_batches import CoverPath
 from batchdyn.cover._state import State
@@ -152,13 +152,14 @@ class Maintained(MinimalCover):
         uncovered = state.note_insertions(step.inserted)
         state.repair(uncovered, minds_lengths=True)
         self._swap()
-        if len(uncovered) == table.live:
-            self._schedule.restart()  # the repair was a rebuild
-        elif self._schedule.is_due_after(step):
+        is_rebuilt = len(uncovered) == table.live
+        if is_rebuilt:  # by the repair
+            self._schedule.restart()
+        elif is_rebuilt := self._schedule.is_due_after(step):
             self._rebuild()
             self._swap()
         if step.edit and self._effort:
-            polish(self._instance, state, step, self._effort, self._seeds.draw())
+            Polisher(self._instance, state, self._effort, self._seeds.draw()).run(step, is_rebuilt)
 
     def _swap(self) -> None:
         self._credit -= self._state.improve(self._credit, self._seeds.draw())

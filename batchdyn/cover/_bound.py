@@ -20,6 +20,8 @@ from batchdyn_kernels.primitives.hash_table import ABSENT, MAX_SLOTS
 
 # Above the rounding of NumPy's pairwise sum.
 _SUM_MARGIN = 2.0**-40
+# If the sum of the payments falls to this share of itself, its margins may be much of what is left.
+_MOSTLY_ROUNDING = 2.0**-16
 _NO_LIMITS = np.empty(0)
 # Enough to share among threads, and few enough that most of those who could pay still can.
 _CHARGED_AT_ONCE = 1 << 14
@@ -72,6 +74,7 @@ class LowerBound:
     def follow(self, step: Step) -> None:
         """Payments drift from a good spread, so they start anew once the churn has paid for it."""
         self.fit()
+        before = self._paid
         if step.edit:
             self._follow_sets(step, step.edit)
         else:
@@ -79,13 +82,20 @@ class LowerBound:
             self._charge(step.inserted)
         if self.schedule.is_due_after(step):
             self.refresh()
+        elif before > 0 and self._paid < before * _MOSTLY_ROUNDING:
+            self._count_paid(self._payments_of(self._instance.store.live_slots()))
+
+    def _payments_of(self, elements: Int64Array) -> Float64Array:
+        return take(self.dual.payments, elements, self._instance.team.size)
+
+    def _count_paid(self, payments: Float64Array) -> None:
+        self._paid = float(payments.sum()) * (1 - _SUM_MARGIN)
 
     def _note_paid(self, change: float) -> None:
         self._paid = math.nextafter(self._paid + change, -math.inf)
 
     def _refund(self, gone: Int64Array) -> None:
-        instance, (payments, slack) = self._instance, self.dual
-        amounts = take(payments, gone, instance.team.size)
+        instance, slack, amounts = self._instance, self.dual.slack, self._payments_of(gone)
         add_to_sets(instance.store.graph, gone, amounts, slack[: self._sets], instance.team.size)
         self._note_paid(-amounts.sum() * (1 + _SUM_MARGIN))
 
@@ -124,7 +134,7 @@ class LowerBound:
     def _go_on_from(self, live: Int64Array, payments: Float64Array) -> None:
         self.dual.payments[live] = payments
         self._compare_with_costs(live, payments, as_ratio=False)
-        self._paid = float(payments.sum()) * (1 - _SUM_MARGIN)
+        self._count_paid(payments)
 
     def take(self, live: Int64Array, payments: Float64Array) -> None:
         """Go on from these payments of all elements, which exceed no set's cost."""
@@ -149,7 +159,7 @@ class LowerBound:
     def refresh(self) -> None:
         """Spread the payments anew, unless the present ones are better."""
         live = self._instance.store.table.live_slots()
-        before = take(self.dual.payments, live, self._instance.team.size)
+        before = self._payments_of(live)
         self.take(live, self._shares(live))
         if self._paid < before.sum() * (1 - _LEAST_LOSS):
             self.take(live, before)

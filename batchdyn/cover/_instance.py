@@ -18,6 +18,9 @@ from batchdyn_kernels.cover.tally import SCHEDULE, SETS_PER_PIN, TALLY
 from batchdyn_kernels.graph.incidence import count_pins
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
+# A change of sets that reaches one pin in so many leaves little as it was, and pays for a pass.
+_SWEEPING = 4
+
 
 class Step(NamedTuple):
     """What a batch did to the instance, in slots of elements."""
@@ -162,6 +165,8 @@ class Schedule:
 
     def is_due_after(self, step: Step) -> bool:
         self._churn += step.pins
+        if step.edit and step.pins * _SWEEPING >= self._instance.extent:
+            return True
         return self._churn > self.patience * min(self._extent, self._instance.extent)
 
     def snapshot(self) -> Snapshot:

@@ -3,8 +3,7 @@
 import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Int64Array
-from batchdyn_kernels.graph.rows import Rows, as_sets, take_rows
-from batchdyn_kernels.primitives.semisort import group_by
+from batchdyn_kernels.graph.rows import Rows, take_rows
 
 
 def offsets_for(sizes: Int64Array | BoolArray) -> Int64Array:
@@ -27,12 +26,3 @@ def only_pins(rows: Rows, is_kept: BoolArray) -> Rows:
 def joined(*parts: Rows) -> Rows:
     sizes = np.concatenate([np.diff(part.offsets) for part in parts])
     return Rows(offsets_for(sizes), np.concatenate([part.values for part in parts]))
-
-
-def rows_from_pairs(numbers: Int64Array, values: Int64Array, count: int, threads: int) -> Rows:
-    """So many rows, each with the values that are paired with its number: sorted, and once each."""
-    groups = group_by(numbers, values, threads)
-    order = np.full(count, len(groups.keys))
-    order[groups.keys] = np.arange(len(groups.keys))
-    with_empty = Rows(np.append(groups.offsets, len(values)), groups.values)
-    return as_sets(*selected(with_empty, order, threads), threads)

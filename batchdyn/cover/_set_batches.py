@@ -11,7 +11,8 @@ import numpy as np
 
 from batchdyn._core import InputError, InputTypeError
 from batchdyn._core.input import Batch, Counts, Flat, FlatRows, read_labels
-from batchdyn._core.input.arguments import read_rows
+from batchdyn._core.input.frames import columns_of
+from batchdyn._core.input.memberships import sets_by_element
 from batchdyn._core.labels import UNNAMED_START
 from batchdyn._core.solver import Algorithm
 from batchdyn._core.store import Hyperedges, KeyTable
@@ -19,7 +20,8 @@ from batchdyn.cover._costs import read_costs, refuse_second_costs
 from batchdyn.cover._edit import placing
 from batchdyn.cover._elements import Elements
 from batchdyn.cover._input import CoverInput
-from batchdyn.cover._rows import joined, row_numbers, rows_from_pairs, selected
+from batchdyn.cover._members import read_members
+from batchdyn.cover._rows import joined, row_numbers, selected
 from batchdyn.cover._sets import FORBIDDEN, OPTIONAL, REQUIRED, Entries
 from batchdyn.cover._store import Dated, are_hidden
 from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Float64Array, Int64Array
@@ -39,10 +41,16 @@ class NewSets(NamedTuple):
 
 
 def read_new_sets(sets: Any, costs: Any) -> NewSets:
+    if columns_of(sets) is not None:
+        raise InputTypeError(
+            "sets: expected a mapping from sets to elements, not a table; group its rows by set"
+            " first, as `table.groupby(set_column)[element_column].agg(list)` does in pandas"
+        )
     if not isinstance(sets, Mapping) and not hasattr(sets, "iloc"):
         raise InputTypeError(f"sets: expected a mapping from sets to elements, not {sets!r:.80}")
     names = read_labels(list(sets.keys()), "sets")
-    elements = read_rows(list(sets.values()) if callable(sets.values) else sets, "sets", "set")
+    members = list(sets.values() if callable(sets.values) else sets)
+    elements = read_members(members, names.shown)
     return NewSets(names, elements, read_costs({} if costs is None else costs))
 
 
@@ -160,7 +168,7 @@ class SetBatch:
         is_gone = np.append(is_emptied, False)[old_places]
         all_rows = np.append(rows[~is_gone], numbers)
         all_sets = np.append(old.values[~is_gone], self._old.codes[places])
-        new = rows_from_pairs(all_rows, all_sets, len(affected), threads)
+        new = sets_by_element(all_rows, all_sets, len(affected), store.team)
         is_rewritten = rows_differ(old, new, threads)
         is_flipped = (self._old.rules == FORBIDDEN) != (self._new.rules == FORBIDDEN)
         is_rewritten[rows[np.append(is_flipped, False)[old_places]]] = True

@@ -23,12 +23,19 @@ class _Summed(NamedTuple):
     total: float
 
 
+def _forced_cost(table: Table) -> float:
+    """Of the sets that are some element's only one. Beside a huge one, any gap would look small."""
+    offsets, sets = table.sets
+    return float(table.costs[np.unique(sets[offsets[:-1][np.diff(offsets) == 1]])].sum())
+
+
 class Best:
     def __init__(
         self, table: Table, start: Int64Array | None, prices: Float64Array | None, threads: int
     ) -> None:
         self.table = table
         self.costs_are_whole = bool((table.costs == np.floor(table.costs)).all())
+        self._forced_cost = _forced_cost(table)
         chosen = np.zeros(len(table.costs), np.bool_)
         if start is not None:
             chosen[start] = True
@@ -58,5 +65,5 @@ class Best:
     @property
     def is_optimal(self) -> bool:
         cost, paid = self.cover.total, self.prices.total
-        margin = _ROUNDING if self.costs_are_whole else RELATIVE_MARGIN
-        return self.bound >= cost or paid >= cost * (1 - margin)
+        margin = 0.0 if self.costs_are_whole else RELATIVE_MARGIN * (cost - self._forced_cost)
+        return self.bound >= cost or paid >= cost * (1 - _ROUNDING) - margin

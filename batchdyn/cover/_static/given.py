@@ -83,10 +83,14 @@ def _by_name(given: Given, costs: Any) -> Any:
     is_sequence |= hasattr(costs, "__array__") and not hasattr(costs, "ndim")
     if hasattr(costs, "keys") or not is_sequence or not given.sets.has_only_names:
         return costs
-    if not given.has_order or len(costs) != len(given.sets):
+    if not given.has_order:
+        raise InputError(
+            "costs: a table's sets have no order; pass a mapping by set, or a cost_column"
+        )
+    if len(costs) != len(given.sets):
         raise InputError(
             f"costs: there are {len(costs):,} for {len(given.sets):,} named sets;"
-            " pass a mapping by set" + (", or a table's cost_column" * (not given.has_order))
+            " pass a mapping by set"
         )
     names = given.sets.labelled(np.arange(len(costs))).tolist()
     return dict(zip(names, np.asarray(costs, object).tolist(), strict=True))

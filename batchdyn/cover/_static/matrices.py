@@ -52,7 +52,8 @@ def from_sparse(matrix: Any, team: Team) -> Given:
     return _given(entries.row, entries.col, entries.data, labels, team)
 
 
-def from_dense(matrix: Array, team: Team) -> Given:
+def from_dense(matrix: Array, team: Team, names: Any = None) -> Given:
+    """The sets have these names, or else count from 0."""
     if np.ma.is_masked(matrix):
         raise InputError("sets: the matrix has masked entries; fill them with 0 or 1")
     matrix, labels = np.asarray(matrix), _counting(matrix.shape)
@@ -70,7 +71,7 @@ def from_dense(matrix: Array, team: Team) -> Given:
             " matrix, `array.tolist()` if each row lists a set's elements, or a table with"
             " set_column and element_column"
         )
-    return _given(rows, columns, values, labels, team)
+    return _given(rows, columns, values, (labels[0], names or labels[1]), team)
 
 
 def _members(column: Any) -> Array | None:

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from batchdyn._core import InputError, InputTypeError, Ragged
-from batchdyn._core.input import Flat, read_labels
-from batchdyn._core.input.arguments import is_sparse, read_rows
+from batchdyn._core.input import read_labels
+from batchdyn._core.input.arguments import is_sparse
 from batchdyn._core.input.frames import as_column, columns_of, titles_of
 from batchdyn._core.input.memberships import sets_by_element
 from batchdyn._core.naming import first_few
 from batchdyn.cover._costs import read_costs
+from batchdyn.cover._members import read_members
 from batchdyn.cover._static.given import Given, Space, one_cost_each
 from batchdyn.cover._static.matrices import from_dense, from_labelled, from_sparse
 from batchdyn_kernels.arrays import Float64Array
@@ -88,13 +89,21 @@ def _from_long_table(table: Any, titles: Titles, team: Team) -> Given:
     return Given(rows, sets, elements, costs, has_order=False)
 
 
+def _plain_titles(titles: list[Any]) -> Titles | None:
+    """Those of a long table that needs no keywords."""
+    if len(titles) <= 3 and sorted(titles, key=str) in (
+        ["element", "set"],
+        ["cost", "element", "set"],
+    ):
+        return Titles("set", "element", "cost" if titles[2:] else None)
+    return None
+
+
 def _from_table(table: Any, team: Team) -> Given:
     """With no column named."""
     titles = titles_of(table)
-    if sorted(titles, key=str) in (["element", "set"], ["cost", "element", "set"]):
-        return _from_long_table(
-            table, Titles("set", "element", "cost" if titles[2:] else None), team
-        )
+    if plain := _plain_titles(titles):
+        return _from_long_table(table, plain, team)
     if given := from_labelled(table, team):
         return given
     raise InputError(
@@ -106,26 +115,11 @@ def _from_table(table: Any, team: Team) -> Given:
 
 def _from_lists(names: Any, members: Any, team: Team) -> Given:
     sets = Space.of_distinct(names, "set", team)
-    if isinstance(members, list):
-        for number, each in enumerate(members):
-            if isinstance(each, str | bytes) or not isinstance(each, Iterable):
-                raise InputTypeError(
-                    f"sets: set {sets.shown(number)} is {each!r:.80}, not a collection of elements"
-                )
-        members = [x.tolist() if _is_integer_array(x) else x for x in members]
-    offsets, flat = read_rows(members, "sets", "set")
-
-    def where(index: int) -> str:
-        return f"set {sets.shown(int(offsets.searchsorted(index, 'right')) - 1)}"
-
-    elements = Space([Flat(flat.labels, where)], team)
+    offsets, flat = read_members(members, sets.shown)
+    elements = Space([flat], team)
     holders = np.arange(len(sets)).repeat(np.diff(offsets))
     rows = sets_by_element(elements.by_row.numbers, holders, len(elements), team)
     return Given(rows, sets, elements)
-
-
-def _is_integer_array(row: Any) -> bool:
-    return type(row) is np.ndarray and row.ndim == 1 and row.dtype.kind in "iu"
 
 
 def _width_of(rows: list[Any]) -> int:
@@ -161,6 +155,24 @@ def _from_sequence(rows: list[Any], team: Team) -> Given:
     return _from_lists(np.arange(len(rows)), rows, team)
 
 
+def _from_mapping(sets: Any, team: Team) -> Given:
+    """Its values may also be the columns of a table."""
+    names, members = (
+        list(sets.keys()),
+        list(sets.values() if callable(sets.values) else sets.values),
+    )
+    if isinstance(sets, Mapping) and (plain := _plain_titles(names)):
+        return _from_long_table(sets, plain, team)
+    width = _width_of(members)
+    if width > 1 and _are_bits(members):
+        if any(len(set(row)) < width or np.asarray(row).dtype == np.bool_ for row in members):
+            return from_dense(np.array(members).T, team, names)
+        if len(members) > 1:
+            doubt = "sets: each list is read as one set; for columns of 0 and 1, pass a DataFrame"
+            warnings.warn(doubt, stacklevel=_CALLERS_FRAME)
+    return _from_lists(names, members, team)
+
+
 def read_instance(sets: Any, titles: Titles, team: Team) -> Given:
     if any(title is not None for title in titles):
         return _from_long_table(sets, titles, team)
@@ -169,8 +181,7 @@ def read_instance(sets: Any, titles: Titles, team: Team) -> Given:
     if columns_of(sets) is not None:
         return _from_table(sets, team)
     if hasattr(sets, "keys"):  # a mapping, or a pandas Series
-        members = sets.values() if callable(sets.values) else sets.values
-        return _from_lists(list(sets.keys()), list(members), team)
+        return _from_mapping(sets, team)
     if isinstance(sets, Ragged) or hasattr(sets, "to_pylist"):
         return _from_lists(np.arange(len(sets)), sets, team)
     if hasattr(sets, "__array__") and np.ndim(sets) != 1:

@@ -134,11 +134,17 @@ class EdgeList(GraphFile, TableFile):
         return EdgeList(self.source, self._delimiter, hints)
 
     def pieces(self, more: list[int], names: Names) -> Iterator[Piece]:
+        opening_comments = int(head_of(self.source, self._delimiter).fields.comments[:1].sum())
         for table in self._tables():
             updates, least = self._read(table), 1 + max(more, default=0)
             self._check_widths(table, least, f"{least} fields", even=False)
             cells = [names.number(table, table.firsts + column) for column in more]
             yield Piece(updates, table.line_numbers, cells)
+        if count := self.skipped["comment"] - opening_comments:
+            self.notes.append(
+                f"lines among the rows that start with # or % are passed over ({count:,}); if they"
+                " are rows, put their first cells in double quotes"
+            )
 
     def _tables(self) -> Iterator[Table]:
         for table in super()._tables():
