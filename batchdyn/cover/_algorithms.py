@@ -24,7 +24,7 @@ from batchdyn_kernels.matching.claims import FREE
 # List entries that the search may read for each pin of an update.
 EFFORT = 3
 # A rebuild that wins less than this doubles the wait for the next, up to a limit.
-_WORTHWHILE, _MOST_PATIENCE = 0.98, 4
+_WORTHWHILE, _MOST_PATIENCE = 0.99, 4
 
 
 class MatchingCover(Cover):

@@ -12,6 +12,7 @@ from batchdyn_kernels.arrays import Float64Array, Int64Array
 from batchdyn_kernels.graph.incidence import (
     Incidence,
     look_ahead,
+    look_ahead_to_write,
     pins,
     plan_edges,
 )
@@ -50,11 +51,11 @@ def settle(
     """
     refunded = charged = 0.0
     for i in range(len(gone)):
-        look_ahead(graph, gone, i, dual.slack)
+        look_ahead_to_write(graph, gone, i, dual.slack)
         _add_to_sets(graph, dual.slack, gone[i], dual.payments[gone[i]])
         refunded += dual.payments[gone[i]]
     for i in range(len(new)):
-        look_ahead(graph, new, i, dual.slack)
+        look_ahead_to_write(graph, new, i, dual.slack)
         amount = max(_least(graph, dual.slack, new[i]), 0.0)
         if len(limits):
             amount = min(amount, limits[i])

@@ -23,7 +23,7 @@ from batchdyn_kernels.cover.state import (
 from batchdyn_kernels.graph.incidence import Incidence, pins
 from batchdyn_kernels.primitives.hashing import below, mix
 from batchdyn_kernels.primitives.lists import values_of
-from batchdyn_kernels.runtime.intrinsics import all_ones_if, prefetch
+from batchdyn_kernels.runtime.intrinsics import all_ones_if, prefetch, prefetch_to_write
 from batchdyn_kernels.runtime.jit import inline, subroutine
 from batchdyn_kernels.runtime.parallel import Block, Plan, parallel
 
@@ -93,6 +93,8 @@ def tried_pins(graph: Incidence, element: int, salt: int) -> range:
 def _flag(cover: Cover, sets: Int64Array, is_in_round: bool) -> None:
     """No set is redundant between rounds, so the flags of that list are free."""
     for each in sets:
+        prefetch_to_write(cover.redundant.is_listed, each)
+    for each in sets:
         cover.redundant.is_listed[each] = is_in_round
 
 
@@ -103,6 +105,9 @@ def _inspect(
     """Return the work."""
     work = 0
     fetch_sets(cover, sets)
+    for each in sets:  # for its cleaning
+        prefetch_to_write(cover.members.headers, each)
+        prefetch_to_write(cover.members.arena, cover.members.headers[each].start)
     for i in range(first, first + len(sets)):
         if not is_affordable(cover, weak.sets[i], credit):
             weak.elements[i], weak.burdens[i], weak.meets[i] = 0, np.inf, False

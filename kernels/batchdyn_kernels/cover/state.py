@@ -99,15 +99,17 @@ def fetch_sets(cover: Cover, sets: Int64Array) -> None:
 
 
 @inline
-def _fetch_partners(cover: Cover, each: int) -> None:
-    """The sets that would own an element without this one."""
-    prefetch(cover.touched.is_listed, each)
+def _fetch_to_drop(cover: Cover, each: int) -> None:
+    """All that dropping the set would write, which other cores may have just read."""
+    prefetch_to_write(cover.touched.is_listed, each)
+    prefetch_to_write(cover.chosen, each)
     places = values_of(cover.members, each)
     for place in range(max(places.start, places.stop - _ENTRIES_AHEAD), places.stop):
+        prefetch_to_write(cover.holders, cover.members.arena[place])
         holders = cover.holders[cover.members.arena[place]]
         partner = (holders.xor ^ each) & all_ones_if(holders.count == 2)
-        prefetch(cover.owned, partner)
-        prefetch(cover.levels, partner)
+        prefetch_to_write(cover.owned, partner)
+        prefetch_to_write(cover.levels, partner)
 
 
 @inline
@@ -183,7 +185,7 @@ def drop_redundant(cover: Cover, scratch: Heap) -> int:
         if count > 1:
             fetch_sets(cover, some)
             for each in some:
-                _fetch_partners(cover, each)
+                _fetch_to_drop(cover, each)
         for i in range(len(some) - 1, -1, -1):
             if not cover.levels[some[i]]:
                 work += cover.members.headers[some[i]].length
