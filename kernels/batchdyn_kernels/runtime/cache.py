@@ -62,7 +62,7 @@ def folders() -> tuple[list[Path], Path | None]:
 
 @functools.cache
 def _announce_compilation() -> None:
-    advice = "An algorithm takes up to half a minute, once."
+    advice = "An algorithm takes up to a minute, once."
     if folders()[1] is None:
         advice = "No folder can keep them for the next run: set NUMBA_CACHE_DIR to one that can."
     logging.getLogger("batchdyn").warning(f"batchdyn: compiling kernels for this machine. {advice}")
