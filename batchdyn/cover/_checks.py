@@ -8,13 +8,13 @@ from batchdyn._core import require
 from batchdyn._core.labels import UNNAMED_START
 from batchdyn.cover._bound import LowerBound
 from batchdyn.cover._instance import Instance
-from batchdyn.cover._rows import only_pins, row_numbers, selected
+from batchdyn.cover._rows import only_pins, row_numbers
 from batchdyn.cover._sets import FORBIDDEN, REQUIRED, Sets
 from batchdyn.cover._store import NOWHERE, ElementStore, are_hidden
 from batchdyn.matching._checks import LivePins
 from batchdyn_kernels.arrays import BoolArray
 from batchdyn_kernels.cover.state import DELETED, TOP_LEVEL, Cover
-from batchdyn_kernels.graph.rows import Rows
+from batchdyn_kernels.graph.rows import Rows, take_rows
 from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.lists import gather
 
@@ -49,7 +49,7 @@ def check_rules(store: ElementStore, sets: Sets) -> None:
         and np.array_equal(is_marked, slots == ABSENT)
         and np.array_equal(is_marked, np.diff(allowed.offsets) == 0)
         and _same(
-            selected(allowed, np.flatnonzero(~is_marked), 1), store.rows_of(slots[~is_marked])
+            take_rows(*allowed, np.flatnonzero(~is_marked), 1), store.rows_of(slots[~is_marked])
         ),
         "an element does not have just its allowed sets",
     )

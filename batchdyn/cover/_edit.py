@@ -6,11 +6,11 @@ import numpy as np
 
 from batchdyn._core.input import Batch, Counts
 from batchdyn._core.store import Hyperedges
-from batchdyn.cover._rows import offsets_for, only_pins, selected
+from batchdyn.cover._rows import offsets_for, only_pins
 from batchdyn.cover._sets import FORBIDDEN, Entries
 from batchdyn.cover._store import NOWHERE, Dated
 from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Float64Array, Int8Array, Int64Array
-from batchdyn_kernels.graph.rows import Rows, as_sets
+from batchdyn_kernels.graph.rows import Rows, as_sets, take_rows
 
 NO_ENTRIES = Entries(NO_INTEGERS, np.empty(0), np.empty(0, np.int8))
 
@@ -37,7 +37,7 @@ class Improvement(NamedTuple):
 def _only(new: Dated, rows: Rows, is_kept: BoolArray, threads: int) -> Dated:
     which = np.flatnonzero(is_kept)
     return Dated(
-        Hyperedges(new.elements.ids[which], selected(rows, which, threads)), new.dates[which]
+        Hyperedges(new.elements.ids[which], take_rows(*rows, which, threads)), new.dates[which]
     )
 
 

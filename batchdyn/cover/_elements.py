@@ -3,10 +3,10 @@
 import numpy as np
 
 from batchdyn._core.store import MAX_VERTICES
-from batchdyn.cover._rows import joined, only_pins, selected
+from batchdyn.cover._rows import joined, only_pins
 from batchdyn.cover._store import NOWHERE, ElementStore, are_hidden
 from batchdyn_kernels.arrays import Int64Array
-from batchdyn_kernels.graph.rows import Rows
+from batchdyn_kernels.graph.rows import Rows, take_rows
 from batchdyn_kernels.primitives.hash_table import ABSENT
 
 # Above every slot.
@@ -61,7 +61,7 @@ class Elements:
         count, order = len(plain.offsets) - 1, np.full(len(slots), len(rows.offsets) - 2)
         order[is_plain] = np.arange(count)
         order[is_shelved] = count + np.arange(len(shelved.offsets) - 1)
-        return selected(rows, order, self.team.size)
+        return take_rows(*rows, order, self.team.size)
 
     def uncovered(self) -> Int64Array:
         """The slots of those that no allowed set holds, in any order."""

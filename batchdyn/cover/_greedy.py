@@ -40,14 +40,11 @@ class Greedy:
         self._cover, self._offers, self._slots = cover, offers, instance.store.table.used
         self._uncovered, self._minds_lengths = uncovered, minds_lengths
         self._candidates = add_to_sets(self._graph, uncovered, _ONE, offers.gains, self._threads)
-        self._work = self._pins()
-
-    def _pins(self) -> int:
-        return count_pins(self._graph, self._uncovered, self._threads)
+        self._work = self._pins = count_pins(self._graph, uncovered, self._threads)
 
     def _sets_that_gain(self) -> Int64Array:
         gains, threads = self._offers.gains, self._threads
-        if self._pins() * _DENSE > len(gains):
+        if self._pins * _DENSE > len(gains):
             return nonzero(differs(gains, 0, threads), threads)
         return np.unique(list_pins(self._graph, self._uncovered, threads)[0])
 
@@ -61,6 +58,7 @@ class Greedy:
             self._uncovered = pack(voters, ~has_won, threads)
             if len(won[-1]) * _VOTERS_PER_WIN < len(voters):
                 break
+        self._pins = count_pins(graph, self._uncovered, threads)
         winners = remove_duplicates(concatenated(won, threads), threads)
         put(self._cover.owned, winners, 0, threads)  # where their votes were counted
         return winners
@@ -72,7 +70,7 @@ class Greedy:
             np.zeros(self._slots, np.bool_),
         )
         put(is_bare, uncovered, True, threads)
-        sets, pins = self._sets_that_gain(), self._pins()
+        sets, pins = self._sets_that_gain(), self._pins
         sizes = len(uncovered), _READS_PER_PIN * pins * (pins <= _MOST_LAZY_GAIN * len(sets))
         taken, reads = take_in_phases(
             self._graph,
@@ -93,9 +91,9 @@ class Greedy:
         sets = NO_INTEGERS
         if len(self._uncovered) < FEWEST_IN_PARALLEL:
             return sets
-        if self._work <= _MOST_MEAN_GAIN * self._candidates:
+        if self._pins <= _MOST_MEAN_GAIN * self._candidates:
             sets = self._by_votes()
-        if len(self._uncovered) >= FEWEST_IN_PARALLEL and self._pins() * _DENSE > self._slots:
+        if len(self._uncovered) >= FEWEST_IN_PARALLEL and self._pins * _DENSE > self._slots:
             sets = np.append(sets, self._by_phases())
         return sets
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from batchdyn_kernels.arrays import BoolArray, Int64Array
-from batchdyn_kernels.graph.rows import Rows, take_rows
+from batchdyn_kernels.graph.rows import Rows
 
 
 def offsets_for(sizes: Int64Array | BoolArray) -> Int64Array:
@@ -13,10 +13,6 @@ def offsets_for(sizes: Int64Array | BoolArray) -> Int64Array:
 def row_numbers(offsets: Int64Array) -> Int64Array:
     """By value: the row that it is in."""
     return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-
-
-def selected(rows: Rows, which: Int64Array, threads: int) -> Rows:
-    return take_rows(*rows, which, threads)
 
 
 def only_pins(rows: Rows, is_kept: BoolArray) -> Rows:

@@ -15,17 +15,17 @@ from batchdyn._core.input.frames import columns_of
 from batchdyn._core.input.memberships import sets_by_element
 from batchdyn._core.labels import UNNAMED_START
 from batchdyn._core.solver import Algorithm
-from batchdyn._core.store import Hyperedges, KeyTable
+from batchdyn._core.store import NO_HYPEREDGES, Hyperedges, KeyTable
 from batchdyn.cover._costs import read_costs, refuse_second_costs
 from batchdyn.cover._edit import placing
 from batchdyn.cover._elements import Elements
 from batchdyn.cover._input import CoverInput
 from batchdyn.cover._members import read_members
-from batchdyn.cover._rows import joined, row_numbers, selected
+from batchdyn.cover._rows import joined, row_numbers
 from batchdyn.cover._sets import FORBIDDEN, OPTIONAL, REQUIRED, Entries
 from batchdyn.cover._store import Dated, are_hidden
 from batchdyn_kernels.arrays import NO_INTEGERS, BoolArray, Float64Array, Int64Array
-from batchdyn_kernels.graph.rows import Rows, rows_differ
+from batchdyn_kernels.graph.rows import Rows, rows_differ, take_rows
 from batchdyn_kernels.primitives.hash_table import ABSENT
 from batchdyn_kernels.primitives.semisort import first_occurrences
 
@@ -133,7 +133,7 @@ class SetBatch:
         self._slots = self._members(store, self._algorithm.slots_at)
         self._shelved = self._members(store.shelf, store.shelf.slots_at)
         self._is_known = self._has_members | ~np.isnan(self._old.costs)
-        self._rewritten = Hyperedges(NO_INTEGERS, Rows(np.zeros(1, np.int64), NO_INTEGERS))
+        self._rewritten = NO_HYPEREDGES
 
     def _members(self, store: Any, slots_at: Callable[[Int64Array], Any]) -> Int64Array:
         numbers = store.vertices.find(self._old.codes)
@@ -173,7 +173,7 @@ class SetBatch:
         is_flipped = (self._old.rules == FORBIDDEN) != (self._new.rules == FORBIDDEN)
         is_rewritten[rows[np.append(is_flipped, False)[old_places]]] = True
         which = np.flatnonzero(is_rewritten)
-        self._rewritten = Hyperedges(affected[which], selected(new, which, threads))
+        self._rewritten = Hyperedges(affected[which], take_rows(*new, which, threads))
 
         had, differs = np.bincount(old_places[is_gone], minlength=count), np.zeros(count, np.bool_)
         if is_gone.any():

@@ -25,11 +25,7 @@ def numbered(columns: list[Int64Array], team: Team) -> Numbered:
         numbers = KeyTable(team).intern(numbers << 32 | KeyTable(team).intern(codes))
     firsts = np.full(numbers.max(initial=-1) + 1, len(numbers))
     np.minimum.at(firsts, numbers, np.arange(len(numbers)))
-    # The table's own order depends on its hashes.
-    order = firsts.argsort()
-    ranks = np.empty_like(order)
-    ranks[order] = np.arange(len(order))
-    return Numbered(ranks[numbers], firsts[order])
+    return Numbered(numbers, firsts)
 
 
 def sets_by_element(elements: Int64Array, sets: Int64Array, count: int, team: Team) -> Rows:

@@ -131,7 +131,7 @@ class KeyTable:
         return slots
 
     def intern(self, keys: Int64Array) -> Int64Array:
-        """Each key's slot, new if need be. Spends slots on new keys alone."""
+        """Each key's slot, new if need be. New keys get the next slots, as they first appear."""
         threads = self._team.size
         if len(keys) < 2 * GRAIN:
             self.reserve(len(keys))

@@ -17,6 +17,7 @@ from batchdyn._core.input.memberships import sets_by_element
 from batchdyn._core.naming import first_few
 from batchdyn.cover._costs import read_costs
 from batchdyn.cover._members import read_members
+from batchdyn.cover._rows import row_numbers
 from batchdyn.cover._static.given import Given, Space, one_cost_each
 from batchdyn.cover._static.matrices import from_dense, from_labelled, from_sparse
 from batchdyn_kernels.arrays import Float64Array
@@ -117,7 +118,7 @@ def _from_lists(names: Any, members: Any, team: Team) -> Given:
     sets = Space.of_distinct(names, "set", team)
     offsets, flat = read_members(members, sets.shown)
     elements = Space([flat], team)
-    holders = np.arange(len(sets)).repeat(np.diff(offsets))
+    holders = row_numbers(offsets)
     rows = sets_by_element(elements.by_row.numbers, holders, len(elements), team)
     return Given(rows, sets, elements)
 
